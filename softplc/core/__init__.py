@@ -1,0 +1,1 @@
+"""Tags, blocks, states and the machine description. Nothing here knows of EDM."""

@@ -1,0 +1,135 @@
+"""Connects every input to its source and every I/O output to its device point."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from softplc.core.declarations import Diagnostic, Input, Output, Pool
+from softplc.core.errors import Problems, suggest
+from softplc.core.image import Cell, Tag, Terminal
+from softplc.core.instance import Instance
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One input and the tags it is made from: one tag, or a pool's members."""
+
+    key: str
+    pin: Input[Any]
+    sources: list[Tag]
+
+
+class Wiring:
+    """Raises InputError with every connection that cannot be made."""
+
+    def __init__(self, instances: list[Instance], tags: dict[str, Tag]) -> None:
+        self.feeds: dict[Instance, list[Feed]] = {instance: [] for instance in instances}
+        self.drivers: dict[Tag, Tag] = {}
+        """Device point to the output that drives it."""
+        self.pools: dict[str, list[Tag]] = defaultdict(list)
+        self._tags = tags
+        self._problems = Problems()
+        read = {pin.pool for instance in instances for _, pin in instance.node.declared(Pool)}
+        for instance in instances:
+            self._check_keys(instance)
+            for key, output in instance.node.declared(Output):
+                self._connect_output(instance, key, output, read)
+        for instance in instances:
+            for key, pin in instance.node.declared(Input):
+                self._connect_input(instance, key, pin)
+        self._problems.raise_any()
+
+    def _fail(self, instance: Instance, key: str, message: str) -> None:
+        self._problems.add(instance.locate("wire", key), f"{instance.node.name}.{key} {message}")
+
+    def _check_keys(self, instance: Instance) -> None:
+        pins = [key for key, pin in instance.node.declared(Input | Output) if type(pin) is not Pool]
+        for key in instance.wire:
+            if key not in pins or isinstance(instance.node.declarations[key], Pool):
+                self._fail(instance, key, f"is not a pin that can be wired; {suggest(key, pins)}")
+
+    def _connect_output(
+        self, instance: Instance, key: str, pin: Output[Any], read: set[str]
+    ) -> None:
+        tag = self._tags[f"{instance.node.name}.{key}"]
+        for pool in pin.pools:
+            self.pools[pool].append(tag)
+            if pool not in read:
+                self._fail(
+                    instance, key, f"joins '{pool}', which no block reads; {suggest(pool, read)}"
+                )
+        if key in instance.wire:
+            name = instance.wire[key]
+            if name is False:
+                return
+        elif not pin.io:
+            return
+        elif instance.device:
+            name = f"device.{instance.device}.{key}"
+        else:
+            self._fail(instance, key, "is not wired; give the block a 'device' or a 'wire' entry")
+            return
+        point = self._find(instance, key, str(name))
+        if point is None:
+            return
+        if not (isinstance(point.declared, Terminal) and point.declared.driven):
+            self._fail(instance, key, f"cannot write {point.name}; wire it to a device's output")
+        elif point in self.drivers:
+            other = self.drivers[point].name
+            self._fail(instance, key, f"and {other} both write {point.name}; keep one writer")
+        else:
+            self._match(instance, key, tag, point)
+            self.drivers[point] = tag
+
+    def _connect_input(self, instance: Instance, key: str, pin: Input[Any]) -> None:
+        node = instance.node
+        wanted = Tag(f"{node.name}.{key}", node, key, pin, pin.type, pin.unit)
+        if isinstance(pin, Pool):
+            sources = self.pools[pin.pool]
+        elif not isinstance(name := instance.wire.get(key, self._usual(instance, key, pin)), str):
+            sources = [Tag(repr(name), Cell(name), "value", None, type(name), pin.unit)]
+        elif key not in instance.wire and name not in self._tags and pin.optional:
+            return
+        elif not name:
+            self._fail(instance, key, "is not wired; give the block a 'device' or a 'wire' entry")
+            return
+        else:
+            sources = [tag] if (tag := self._find(instance, key, name)) else []
+        for source in sources:
+            if isinstance(source.declared, Diagnostic):
+                self._fail(instance, key, f"cannot read {source.name}, which depends on real time")
+            self._match(instance, key, source, wanted)
+        if sources:
+            self.feeds[instance].append(Feed(key, pin, sources))
+
+    @staticmethod
+    def _usual(instance: Instance, key: str, pin: Input[Any]) -> str:
+        if pin.source:
+            link = f"link.{(instance.device or '').partition('.')[0]}"
+            return pin.source.format(name=instance.node.name.rpartition(".")[2], link=link)
+        return f"device.{instance.device}.{key}" if instance.device else ""
+
+    def _find(self, instance: Instance, key: str, name: str) -> Tag | None:
+        if name not in self._tags:
+            self._fail(
+                instance, key, f"needs '{name}', which does not exist; {suggest(name, self._tags)}"
+            )
+        return self._tags.get(name)
+
+    def _match(self, instance: Instance, key: str, source: Tag, sink: Tag) -> None:
+        if source.type is not sink.type and (source.type, sink.type) != (int, float):
+            self._fail(
+                instance,
+                key,
+                f"has the wrong type: {source.name} is {source.type.__name__} "
+                f"but {sink.name} is {sink.type.__name__}",
+            )
+        elif source.unit != sink.unit:
+            self._fail(
+                instance,
+                key,
+                f"has the wrong unit: {source.name} is in '{source.unit}' but {sink.name} is in "
+                f"'{sink.unit}'; correct the unit and the scale",
+            )
