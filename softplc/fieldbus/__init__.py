@@ -1,0 +1,1 @@
+"""The Modbus master: device profiles, register codecs and links."""
