@@ -1,0 +1,1 @@
+"""The cycle: the pure step, its clocks and the process that runs it."""

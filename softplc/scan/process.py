@@ -1,0 +1,88 @@
+"""The scan process: the cycle in real time, and nothing that could wait."""
+
+from __future__ import annotations
+
+import gc
+import select
+import signal
+import time
+from typing import Any
+
+from softplc.fieldbus.bus import Bus
+from softplc.scan.channel import Channel, map_program
+from softplc.scan.clock import RealClock, take_priority
+from softplc.scan.controller import Controller
+from softplc.scan.cycle import Cycle
+from softplc.scan.snapshots import Snapshots
+
+MAX_MESSAGES_A_SCAN = 8
+MAX_UNSENT_NOTICES = 1000
+MAX_TEXT = 1000
+
+
+class ScanProcess:
+    def __init__(
+        self, controller: Controller, bus: Bus, snapshots: Snapshots, channel: Channel
+    ) -> None:
+        self.controller, self.bus = controller, bus
+        self.snapshots, self.channel = snapshots, channel
+        self._texts = [tag for tag in controller.tags.values() if tag.type is str]
+        self._sent_texts = [""] * len(self._texts)
+        self._poll = select.poll()
+        self._poll.register(channel.socket, select.POLLIN)
+        self._stopping = False
+
+    def run(self) -> None:
+        """Scans until told to stop or until the service has gone, then leaves outputs safe."""
+        signal.signal(signal.SIGTERM, self._stop)
+        machine, plc = self.controller.machine, self.controller.plc
+        settings = machine.description.scan
+        self.channel.send("scheduling", take_priority(settings.priority))
+        # Reference counting frees what a scan allocates, so the collector can stay off.
+        gc.freeze()
+        gc.disable()
+        cycle = Cycle(
+            self.controller, self.bus, RealClock(machine.period_s, settings.spin_us / 1e6)
+        )
+        try:
+            while not self._stopping:
+                cycle.wait()
+                started_ns = time.monotonic_ns()
+                self._take_messages()
+                cycle.scan()
+                self._report()
+                self.snapshots.publish()
+                plc.busy_us = (time.monotonic_ns() - started_ns) / 1000
+                plc.max_busy_us = max(plc.max_busy_us, plc.busy_us)
+        finally:
+            cycle.shut_down()
+
+    def _stop(self, *_: Any) -> None:
+        self._stopping = True
+
+    def _take_messages(self) -> None:
+        for _ in range(MAX_MESSAGES_A_SCAN):
+            if not self._poll.poll(0) or not (message := self.channel.receive()):
+                return
+            kind, body, descriptors = message
+            if kind == "write":
+                self.controller.write(body)
+            elif kind == "load":
+                self.controller.load(map_program(descriptors[0], body))
+            else:
+                self._stop()
+
+    def _report(self) -> None:
+        """Sends what is not a number: notices, and text tags that have changed."""
+        notices = self.controller.plc.notices
+        while notices and self.channel.send(
+            "notice", (*notices[0][:3], notices[0].text[:MAX_TEXT])
+        ):
+            del notices[0]
+        del notices[MAX_UNSENT_NOTICES:]
+        for index, tag in enumerate(self._texts):
+            text = getattr(tag.owner, tag.attribute)
+            if text != self._sent_texts[index] and self.channel.send(
+                "text", (tag.name, str(text)[:MAX_TEXT])
+            ):
+                self._sent_texts[index] = text

@@ -1,0 +1,1 @@
+"""Virtual devices and the harness that runs a controller against them."""

@@ -1,0 +1,76 @@
+"""The person at the buttons during `simulate`. Work on the machine itself is a plant model's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from softplc.core.states import State
+
+if TYPE_CHECKING:
+    from softplc.sim.simulation import Simulation
+
+GLANCE_S = 0.02
+REACTION_S = 0.5
+PATIENCE_S = 15.0
+"""How long a refused start or reset is tried again."""
+MAX_FAULTS_IN_ONE_PLACE = 3
+
+
+class Operator:
+    def __init__(self, simulation: Simulation) -> None:
+        self.sim = simulation
+        self.plc = simulation.controller.plc
+        self.plant = simulation.plant
+        self._started = self.plc.in_job
+        self._best_progress = 0.0
+        self._faults_here = 0
+
+    def work(self, limit_s: float) -> None:
+        while self.sim.time_s < limit_s and not (self._started and self.plc.complete):
+            if self.plc.state in (State.HOMING, State.RUNNING):
+                self._started |= self.plc.in_job
+                if self.plc.running and not self.plant.bench.stock:
+                    self.plant.bench.begin()
+                self.sim.wait(GLANCE_S)
+            elif not self._intervene():
+                break
+        else:
+            if self.plc.running:
+                self.sim.press("pause")
+                self.plc.message = f"Stopped at the time limit of {limit_s:g} s"
+        # The machine comes to rest in view.
+        self.sim.wait(REACTION_S if self.plc.complete else 2 * REACTION_S)
+
+    def _intervene(self) -> bool:
+        """Gets a standing machine going. False if it cannot be done."""
+        if self.plc.state == State.IDLE and not self._started:
+            return self._insist("home", pause_s=GLANCE_S)
+        if self.plc.state == State.READY and not self._started:
+            self._started = self._insist("start", pause_s=GLANCE_S)
+            return self._started
+        injected = self.plant.disturbed
+        while self.plant.disturbed:
+            self.sim.wait(GLANCE_S)
+        if not self.plant.bench.attended:
+            return False
+        if self.plc.fault:
+            if self.plc.progress > self._best_progress + 0.1:
+                self._best_progress, self._faults_here = self.plc.progress, 0
+            self._faults_here += not injected
+            return self._faults_here <= MAX_FAULTS_IN_ONE_PLACE and self._insist("reset")
+        return self.plc.in_job and self._insist("start")
+
+    def _insist(self, command: str, pause_s: float = REACTION_S) -> bool:
+        """Presses a button until the state changes."""
+        state, deadline_s = self.plc.state, self.sim.time_s + PATIENCE_S
+        while self.plc.state == state:
+            if self.plant.disturbed:
+                deadline_s = self.sim.time_s + PATIENCE_S
+            if self.sim.time_s > deadline_s:
+                return False
+            self.sim.wait(pause_s)
+            if self.plc.state == state:
+                self.sim.press(command)
+                self.sim.until(lambda: not self.plc.resetting)
+            pause_s = min(2 * pause_s, 4 * REACTION_S)
+        return True

@@ -1,0 +1,136 @@
+"""The simulated machine: virtual devices in front, the plugins' models behind them."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from softplc.core.engine import Engine
+from softplc.core.errors import InputError, Origin, suggest
+from softplc.core.instance import Instance
+from softplc.core.machine import Machine
+from softplc.sim.faults import parse_fault
+from softplc.sim.model import Bench, Fault, PlantModel
+from softplc.sim.virtual_device import VirtualDevice
+
+# What a fault sets while in force: an object, its attribute, and the value.
+_Switch = tuple[Any, str, bool]
+
+
+@dataclass
+class _Window:
+    switches: list[_Switch]
+    start_s: float
+    end_s: float
+    open: bool = False
+
+
+class Plant:
+    def __init__(
+        self,
+        machine: Machine,
+        setup: Mapping[str, Any],
+        seed: int = 0,
+        attended: bool = True,
+        stock: bool = True,
+    ) -> None:
+        self.machine, self.period_s = machine, machine.period_s
+        self.bench = Bench(setup, attended, stock)
+        self.devices = {name: VirtualDevice(device) for name, device in machine.devices.items()}
+        instances = machine.instantiate("plant")
+        self.models: dict[str, PlantModel] = {i.node.name: i.node for i in instances}
+        for name, model in self.models.items():
+            model.bench, model.random = self.bench, random.Random(f"{seed}:{name}")
+            model.setup()
+        self._devices = list(self.devices.values())
+        terminals = [tag for device in self._devices for tag in device.points.values()]
+        self.engine = Engine(instances, terminals, self.period_s, _reraise)
+        self.tags = self.engine.tags
+        self.steps = 0
+        self._windows: list[_Window] = []
+        # One step before any master looks, so that the registers show the machine at rest.
+        self.step()
+
+    def step(self) -> None:
+        """Lets one scan period pass."""
+        if self._windows and self.bench.began_s is not None:
+            self._switch_faults(self.bench.time_s - self.bench.began_s)
+        for device in self._devices:
+            device.apply(self.period_s)
+        self.engine.run(self.steps)
+        self.engine.drive()
+        for device in self._devices:
+            device.publish()
+        self.steps += 1
+        self.bench.time_s = self.steps * self.period_s
+
+    def inject(self, fault: str, origin: Origin | None = None) -> None:
+        """Schedules `KIND[:TARGET]@START[+DURATION]`, in seconds after the process begins."""
+        origin = origin or Origin("--fault")
+        kind, target, start_s, duration_s = parse_fault(fault, origin)
+        switches, momentary = self._switches(kind, target, origin)
+        if duration_s is None:
+            duration_s = 0.0 if momentary else math.inf
+        self._windows.append(_Window(switches, start_s, start_s + max(duration_s, self.period_s)))
+
+    def set_fault(self, name: str, active: bool = True) -> None:
+        """Switches `KIND[:TARGET]` on or off at once."""
+        kind, _, target = name.partition(":")
+        _set(self._switches(kind, target, Origin("--fault"))[0], active)
+
+    @property
+    def disturbed(self) -> bool:
+        """An injected fault is in force, and will end."""
+        return any(window.open and window.end_s < math.inf for window in self._windows)
+
+    def trace(self) -> dict[str, float]:
+        row = {"t": self.bench.time_s}
+        for model in self.models.values():
+            row |= model.trace()
+        return row
+
+    def measure(self) -> dict[str, Any]:
+        """What the models find on the stock."""
+        return {key: v for model in self.models.values() for key, v in model.summary().items()}
+
+    def _switches(self, kind: str, target: str, origin: Origin) -> tuple[list[_Switch], bool]:
+        known: dict[str, dict[str, _Switch]] = {
+            "link_loss": {name: (d, "connected", False) for name, d in self.devices.items()},
+            "power_loss": {name: (d, "powered", False) for name, d in self.devices.items()},
+        }
+        declared: dict[str, Fault] = {}
+        for name, model in self.models.items():
+            for key, offered in model.declared(Fault):
+                declared[offered.kind] = offered
+                known.setdefault(offered.kind, {})[name.rpartition(".")[2]] = model, key, True
+        if kind not in known:
+            raise InputError(origin, f"this machine has no fault '{kind}'; {suggest(kind, known)}")
+        fault, targets = declared.get(kind), known[kind]
+        if (target or (fault and fault.targeted)) and target not in targets:
+            raise InputError(origin, f"write {kind}:NAME, with NAME one of {', '.join(targets)}")
+        switches = [targets[target]] if target else list(targets.values())
+        return switches, bool(fault and fault.momentary)
+
+    def _switch_faults(self, elapsed_s: float) -> None:
+        elapsed_s += self.period_s / 1000
+        changed = [w for w in self._windows if w.open != (w.start_s <= elapsed_s < w.end_s)]
+        if changed:
+            for window in changed:
+                window.open = not window.open
+                _set(window.switches, False)
+            # Windows may overlap, so those still open have the last word.
+            for window in self._windows:
+                if window.open:
+                    _set(window.switches, True)
+
+
+def _set(switches: list[_Switch], active: bool) -> None:
+    for owner, attribute, value in switches:
+        setattr(owner, attribute, value == active)
+
+
+def _reraise(instance: Instance, error: Exception) -> None:
+    raise error

@@ -1,0 +1,113 @@
+"""A controller and its simulated machine, stepped together in virtual time."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+from softplc.core.alarms import Notice
+from softplc.core.machine import Machine
+from softplc.core.program import Program
+from softplc.scan.controller import Controller
+from softplc.scan.cycle import Cycle
+from softplc.sim.operator import Operator
+from softplc.sim.plant import Plant
+from softplc.sim.virtual_link import VirtualClock, virtual_bus
+
+DAY_S = 86_400.0
+
+
+class Simulation:
+    """`sim["tag"]` reads the controller, and `sim.truth("tag")` the plant."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        program: Program | None = None,
+        *,
+        seed: int = 0,
+        dry_run: bool = False,
+        attended: bool = True,
+    ) -> None:
+        self.machine = machine
+        self.controller = Controller(machine)
+        self.plant = Plant(machine, program.setup if program else {}, seed, attended, not dry_run)
+        bus = virtual_bus(self.controller.ports, self.plant)
+        self.cycle = Cycle(self.controller, bus, VirtualClock(self.plant))
+        self.watchers: list[Callable[[], None]] = []
+        """Called after every scan."""
+        self._digest = hashlib.sha256()
+        self.controller.write({"cmd.dry_run": dry_run})
+        if program:
+            self.controller.load(program)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.controller.tags[name].read()
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        """Writes a parameter or command, as an HMI would."""
+        self.controller.write({name: value})
+
+    def truth(self, name: str) -> Any:
+        return self.plant.tags[name].read()
+
+    @property
+    def time_s(self) -> float:
+        return self.controller.plc.scans * self.machine.period_s
+
+    @property
+    def notices(self) -> list[Notice]:
+        return self.controller.plc.notices
+
+    def step(self, scans: int = 1) -> None:
+        cycle, update, join = self.cycle, self._digest.update, b"".join
+        for _ in range(scans):
+            update(join(cycle.scan()))
+            cycle.wait()
+            for watcher in self.watchers:
+                watcher()
+
+    def wait(self, seconds: float) -> None:
+        self.step(max(1, round(seconds / self.machine.period_s)))
+
+    def until(self, condition: str | Callable[[], object], timeout_s: float = 60.0) -> None:
+        """Steps until a tag, or a function, is true."""
+        met = self.controller.tags[condition].read if isinstance(condition, str) else condition
+        deadline_s = self.time_s + timeout_s
+        while not met():
+            if self.time_s > deadline_s:
+                plc = self.controller.plc
+                raise TimeoutError(f"not within {timeout_s:g} s: {plc.message or plc.refusal}")
+            self.step()
+
+    def press(self, command: str) -> None:
+        """Presses `cmd.home`, `cmd.start` or the like, by its last name, for one scan."""
+        self[f"cmd.{command}"] = True
+        self.step()
+
+    def home(self) -> None:
+        self.until("plc.fresh")
+        self.press("home")
+        self.until("plc.homed", 600)
+
+    def run_job(self, limit_s: float = 7 * DAY_S) -> dict[str, Any]:
+        """Plays the operator until the job is complete or cannot go on."""
+        Operator(self).work(limit_s)
+        return self.result()
+
+    def result(self) -> dict[str, Any]:
+        """What `softplc simulate --json` prints."""
+        plc = self.controller.plc
+        blocks = (instance.node for instance in self.controller.engine.order)
+        return {
+            "version": 1,
+            "state": "complete" if plc.complete else "fault" if plc.fault else "paused",
+            "message": plc.message or plc.refusal,
+            "alarms": [notice.text for notice in self.notices if notice.kind == "alarm"],
+            "machine_time_s": round(self.time_s, 6),
+            "scans": plc.scans,
+            **{key: value for block in blocks for key, value in block.summary().items()},
+            "output_digest": self._digest.hexdigest(),
+            "part": self.plant.measure(),
+        }
