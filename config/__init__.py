@@ -1,0 +1,1 @@
+"""Shipped machine descriptions, device profiles and technology tables."""

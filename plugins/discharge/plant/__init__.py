@@ -1,0 +1,1 @@
+"""The simulated generator, gap and dielectric."""

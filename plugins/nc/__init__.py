@@ -1,0 +1,1 @@
+"""Program readers and writers: text in, toolpath out."""

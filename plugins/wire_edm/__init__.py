@@ -1,0 +1,1 @@
+"""Wire cutting: the wire's run, and threading."""

@@ -1,0 +1,1 @@
+"""The simulated wire and the stock that it cuts."""

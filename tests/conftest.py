@@ -1,0 +1,49 @@
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from softplc import Simulation, load_machine
+from softplc.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a file of the test's own, and returns its path."""
+
+    def write_file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process. An exception that would be a traceback fails the test."""
+    return lambda *words: CliRunner().invoke(main, [str(w) for w in words], catch_exceptions=False)
+
+
+@pytest.fixture
+def job(write):
+    """Makes a Simulation of a program given as text, on thin stock so that it is soon cut."""
+
+    def make(text, *overrides, machine="wire_fast", faults=(), thickness=1.0, **options):
+        loaded = load_machine(machine, overrides)
+        program = loaded.load_program(write("job.nc", text), thickness=thickness)
+        sim = Simulation(loaded, program, **options)
+        for fault in faults:
+            sim.plant.inject(fault)
+        return sim
+
+    return make
