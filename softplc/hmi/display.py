@@ -1,0 +1,47 @@
+"""What a plugin can put on the console's first page, through `softplc_extensions`.
+
+An item whose tags the machine does not have is left out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from softplc.core.program import Program
+
+
+@dataclass(frozen=True)
+class Readout:
+    """One tag's value. With `full_scale`, a number or a tag's name, it has a bar as well."""
+
+    label: str
+    tag: str
+    decimals: int = 3
+    full_scale: float | str | None = None
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Parts of a whole as one bar: label to tag, each from 0 to 1, from harmless to harmful."""
+
+    label: str
+    parts: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A drawing to scale with live points: `marks` is label to the tags of its two coordinates.
+
+    `outline` runs outside the scan, once for each program. It gives label to an (n, 2) array of
+    points to join, in which a row of NaN lifts the pen. A line takes the colour of the mark with
+    its label, and is dashed if there is none.
+    """
+
+    label: str
+    marks: Mapping[str, tuple[str, str]]
+    outline: Callable[[Program], Mapping[str, NDArray[Any]]] | None = None

@@ -1,0 +1,1 @@
+"""The Modbus server that panels talk to."""
