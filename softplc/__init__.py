@@ -28,9 +28,11 @@ if TYPE_CHECKING:
     from softplc.core.program import Program
     from softplc.core.sequence import Sequence
     from softplc.core.states import Event, State
+    from softplc.core.table import Table, read_table
     from softplc.core.text import decode_text, read_bytes
     from softplc.core.validation import Schema, validate
     from softplc.core.yaml_reader import Section, parse_yaml
+    from softplc.hmi.display import Plot, Readout, Shares
     from softplc.sim.model import Fault, PlantModel
     from softplc.sim.simulation import Simulation
 
@@ -50,14 +52,18 @@ __all__ = [
     "Parameter",
     "Permit",
     "PlantModel",
+    "Plot",
     "Pool",
     "Program",
+    "Readout",
     "Schema",
     "Section",
     "Sequence",
     "Setting",
+    "Shares",
     "Simulation",
     "State",
+    "Table",
     "Variable",
     "decode_text",
     "hookimpl",
@@ -67,6 +73,7 @@ __all__ = [
     "pyplot",
     "read_bytes",
     "read_config",
+    "read_table",
     "suggest",
     "validate",
 ]
@@ -85,9 +92,11 @@ _HOMES = {
     "core.program": "Program",
     "core.sequence": "Sequence",
     "core.states": "Event State",
+    "core.table": "Table read_table",
     "core.text": "decode_text read_bytes",
     "core.validation": "Schema validate",
     "core.yaml_reader": "Section parse_yaml",
+    "hmi.display": "Plot Readout Shares",
     "sim.model": "Fault PlantModel",
     "sim.simulation": "Simulation",
 }

@@ -3,47 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
-from softplc.core.errors import InputError, Origin, suggest
-from softplc.core.yaml_reader import Section, parse_yaml, read_yaml
+from softplc.core.errors import InputError, Origin
+from softplc.core.sources import Sources
+from softplc.core.yaml_reader import Section, parse_mapping, parse_yaml
 
 FORMAT_VERSION = 1
 MAX_EXTENDS = 16
 
 
-def shipped(kind: str) -> dict[str, Path]:
-    """The shipped files of one kind (machines, devices or technology), by name."""
-    folder = Path(str(files("softplc_config"))) / kind
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
-
-
-def find_file(kind: str, name: str, origin: Origin | None = None) -> Path:
-    """A path relative to the file that names it, or else a shipped file's name."""
-    path = (Path(origin.file).parent if origin else Path()) / name
-    known = shipped(kind)
-    try:
-        if path.is_file():
-            return path
-    except OSError:
-        pass
-    if name in known:
-        return known[name]
-    raise InputError(
-        origin or Origin(name),
-        f"'{name}' is neither a file nor one of the shipped {kind}; {suggest(name, known)}",
-    )
-
-
-def read_config(kind: str, name: str, origin: Origin | None = None) -> Section:
+def read_config(
+    kind: str, name: str, origin: Origin | None = None, sources: Sources | None = None
+) -> Section:
     """A versioned YAML file of one kind, with everything that it extends merged in."""
-    return _read(kind, find_file(kind, name, origin), ())
+    sources = sources or Sources()
+    return _read(kind, sources.read(kind, name, origin)[0], (), sources)
 
 
-def _read(kind: str, path: Path, children: tuple[Path, ...]) -> Section:
-    own = read_yaml(path)
+def _read(kind: str, file: str, children: tuple[str, ...], sources: Sources) -> Section:
+    own = parse_mapping(sources.texts[file], file)
     version = own.get("version", 1)
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise InputError(
@@ -52,17 +31,17 @@ def _read(kind: str, path: Path, children: tuple[Path, ...]) -> Section:
         )
     base = Section(own.origin)
     if "extends" in own:
-        where, chain = own.locate("extends"), (*children, path.resolve())
+        where, chain = own.locate("extends"), (*children, file)
         if not isinstance(own["extends"], str):
             raise InputError(where, "'extends' takes one name or relative path")
-        parent = find_file(kind, own["extends"], where)
-        if parent.resolve() in chain:
+        parent, _ = sources.read(kind, own["extends"], where)
+        if parent in chain:
             raise InputError(
                 where, f"'{own['extends']}' extends this file in turn; break the cycle"
             )
         if len(chain) > MAX_EXTENDS:
             raise InputError(where, f"more than {MAX_EXTENDS} files extend one another")
-        base = _read(kind, parent, chain)
+        base = _read(kind, parent, chain, sources)
     return merge(base, own.without(("extends", "version")))
 
 

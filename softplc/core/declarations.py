@@ -106,6 +106,7 @@ class Input(Pin[T]):
     last part of the block's name and `{link}` its device's link; else from the point of the same
     name on the block's device; else it is `default`. With none of these, start-up fails.
     A `delayed` input holds the last scan's value, which is how a loop of blocks is closed.
+    The device point behind a `safety` pin cannot be forced.
     """
 
     def __init__(
@@ -116,10 +117,11 @@ class Input(Pin[T]):
         source: str | None = None,
         default: T | _Marker = UNSET,
         delayed: bool = False,
+        safety: bool = False,
         doc: str = "",
     ) -> None:
         super().__init__(type, default, unit, doc)
-        self.source, self.delayed = source, delayed
+        self.source, self.delayed, self.safety = source, delayed, safety
         self.optional = default is not UNSET
 
 
@@ -152,6 +154,7 @@ class Output(Pin[T]):
 
     An `io` output goes to the point of the same name on the block's device. The device gets `safe`
     during a fault as well, unless the output is `live`, as a lamp or a stopping axis must be.
+    A `retain` output, such as a counter, keeps its value across restarts.
     """
 
     def __init__(
@@ -162,12 +165,14 @@ class Output(Pin[T]):
         safe: T | _Marker = UNSET,
         io: bool = False,
         live: bool = False,
+        safety: bool = False,
+        retain: bool = False,
         pool: str | None = None,
         doc: str = "",
     ) -> None:
         super().__init__(type, UNSET if safe is HOLD else safe, unit, doc)
         self.safe = HOLD if safe is HOLD else self.initial
-        self.io, self.live = io, live
+        self.io, self.live, self.safety, self.retain = io, live, safety, retain
         self.pools: tuple[str, ...] = (pool,) if pool else ()
 
     if TYPE_CHECKING:

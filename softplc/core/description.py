@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, StringConstraints
 
 from softplc.core.validation import Name, Schema
 from softplc.fieldbus.settings import DeviceSettings
+from softplc.hmi.settings import HmiSettings
 
 DottedName = Annotated[
     str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*(\.[a-z0-9_]+)*$", max_length=80)
@@ -40,6 +41,7 @@ class Description(Schema):
     title: str = Field("", description="What the machine is, for people")
     plugins: list[str] = Field([], description="Plugins to load; those they require follow")
     scan: ScanSettings = ScanSettings()
+    hmi: HmiSettings = HmiSettings()
     devices: dict[Name, DeviceSettings] = {}
     blocks: dict[DottedName, BlockEntry] = {}
     plant: dict[DottedName, BlockEntry] = Field({}, description="The simulated machine's models")

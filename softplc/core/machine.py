@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import pydantic
 
@@ -16,10 +16,14 @@ from softplc.core.errors import InputError, Origin, Problems
 from softplc.core.instance import Instance, instantiate
 from softplc.core.plugins import Plugins
 from softplc.core.program import MAX_PROGRAM_BYTES, Program
+from softplc.core.sources import MAX_FILES, Sources
 from softplc.core.text import read_bytes
 from softplc.core.validation import Schema, validate
 from softplc.core.yaml_reader import Section
 from softplc.fieldbus.device import Device
+
+if TYPE_CHECKING:
+    from softplc.core.table import Table
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Schema)
@@ -27,15 +31,16 @@ S = TypeVar("S", bound=Schema)
 
 def load_machine(name: str | Path, overrides: Sequence[str] = ()) -> Machine:
     """A shipped machine by name, or a description file, with `dotted.key=value` overrides."""
-    return Machine(apply_overrides(read_config("machines", str(name)), overrides))
+    return Machine(str(name), overrides, Sources())
 
 
 class Machine:
     """What `Block.setup` and the hooks are given. It holds no running state."""
 
-    def __init__(self, document: Section) -> None:
-        self.document = document
-        self.name = Path(document.origin.file).stem
+    def __init__(self, name: str, overrides: Sequence[str], files: Sources) -> None:
+        self._files, self._asked = files, {"machine": name, "overrides": list(overrides)}
+        self.document = document = apply_overrides(self.read_config("machines", name), overrides)
+        self.name = Path(files.read("machines", name)[0]).stem
         names = validate(_PluginList, document.without(set(document) - {"plugins"})).plugins
         self.plugins = Plugins(names, document.locate("plugins"))
         self.description = self._validate()
@@ -50,6 +55,35 @@ class Machine:
             self._twins = [instance.node for instance in self.instantiate("blocks")]
         problems.raise_any()
         self.set_up(self._twins)
+
+    def sources(self) -> dict[str, Any]:
+        """Every file that the machine has read, and its overrides, as data fit for JSON."""
+        return {"version": 1, **self._asked, **self._files.save()}
+
+    @classmethod
+    def from_sources(cls, data: object, origin: Origin | None = None) -> Machine:
+        """The same machine again, with nothing read from disk. `origin` is where `data` was."""
+        try:
+            saved = _Saved.model_validate(data)
+        except pydantic.ValidationError:
+            raise InputError(
+                origin or Origin("sources"),
+                "the saved machine is damaged, or of a newer format; record the run again",
+            ) from None
+        return cls(saved.machine, saved.overrides, Sources.restore(saved.files, saved.links))
+
+    def read_config(self, kind: str, name: str, origin: Origin | None = None) -> Section:
+        """A YAML file with what it extends: a shipped one, or a path relative to `origin`."""
+        return read_config(kind, name, origin, self._files)
+
+    def read_table(
+        self, name: str, origin: Origin, columns: Sequence[str], optional: Sequence[str] = ()
+    ) -> Table:
+        """As `softplc.read_table`, for a file that the description names at `origin`."""
+        from softplc.core.table import parse_table
+
+        file, text = self._files.read("tables", name, origin)
+        return parse_table(text, file, columns, optional)
 
     def _validate(self) -> Description:
         sections: dict[str, Any] = {
@@ -104,9 +138,9 @@ class Machine:
         name = self.description.blocks[block.name].device or ""
         return self.devices.get(name.partition(".")[0])
 
-    def locate(self, block: Block, key: str) -> Origin:
+    def locate(self, block: Block, *path: str | int) -> Origin:
         """The line that sets one of a block's keys."""
-        return self.document.locate("blocks", block.name, key)
+        return self.document.locate("blocks", block.name, *path)
 
     def compile(self, path: str | Path, **options: Any) -> Program:
         """A program's geometry, not yet checked against this machine's limits."""
@@ -132,3 +166,11 @@ class Machine:
 
 class _PluginList(Schema):
     plugins: list[str] = pydantic.Field([])
+
+
+class _Saved(Schema):
+    version: Literal[1]
+    machine: str
+    overrides: list[str] = pydantic.Field(max_length=1000)
+    files: dict[str, str] = pydantic.Field(max_length=MAX_FILES)
+    links: list[tuple[str, str, str, str]]

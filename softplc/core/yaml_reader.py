@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from softplc.core.errors import InputError, Origin
-from softplc.core.text import decode_text, read_bytes
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 32
@@ -60,10 +58,9 @@ class Section(dict[str, Any]):
         return origin
 
 
-def read_yaml(path: Path) -> Section:
-    """The mapping in a YAML file."""
-    file = str(path)
-    value = parse_yaml(decode_text(read_bytes(path, MAX_BYTES), file), file)
+def parse_mapping(text: str, file: str) -> Section:
+    """The mapping that a YAML file holds."""
+    value = parse_yaml(text, file)
     if not isinstance(value, Section):
         raise InputError(Origin(file), "expected YAML lines of the form 'key: value'")
     return value
