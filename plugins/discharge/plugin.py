@@ -1,6 +1,6 @@
 """What the discharge plugin offers."""
 
-from softplc import Block, PlantModel, Schema, hookimpl
+from softplc import Block, PlantModel, Readout, Schema, Shares, hookimpl
 
 from .contact import ContactGuard
 from .gap import GapMonitor
@@ -27,6 +27,24 @@ def softplc_blocks() -> dict[str, type[Block]]:
 @hookimpl
 def softplc_sections() -> dict[str, type[Schema]]:
     return {"technology": Technology}
+
+
+@hookimpl
+def softplc_extensions() -> list[object]:
+    pulses = {
+        "Open": "gap.open_share",
+        "Spark": "gap.spark_share",
+        "Transitional arc": "gap.transitional_share",
+        "Arc": "gap.arc_share",
+        "Short": "gap.short_share",
+    }
+    return [
+        Readout("Gap voltage", "gap.voltage_v", 1, "generator.open_voltage_v"),
+        Readout("Current", "gap.current_a", 2),
+        Readout("Condition", "generator.condition"),
+        Readout("Retreats", "servo.retreats", 0),
+        Shares("Pulses", pulses),
+    ]
 
 
 @hookimpl

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
-from softplc import InputError, Machine, Schema, Section, read_config, suggest, validate
+from softplc import InputError, Machine, Schema, Section, suggest, validate
 
 
 class Technology(Schema):
     table: str = Field(description="A shipped technology table's name, or a relative path")
+    more_tables: list[str] = Field([], max_length=32, description="For other pairs of materials")
     condition: str = Field(description="The condition used until a program selects one")
 
 
@@ -24,22 +25,40 @@ class Condition(Schema):
     gap_mm: float = Field(gt=0, le=2, description="Overcut per side")
     speed_mm2_min: float | None = Field(None, gt=0, description="Expected cutting speed")
     ra_um: float | None = Field(None, gt=0, description="Expected roughness")
+    electrode: str = Field("", description="The tool's material; the table may give it for all")
+    workpiece: str = Field("", description="The work's material; the table may give it for all")
+    polarity: Literal["positive", "negative"] | None = Field(
+        None, description="The workpiece's terminal, in place of the rule for the materials"
+    )
+    removal_mm3_min: float | None = Field(None, gt=0, description="Expected rate of a sinker")
+    wear_percent: float = Field(0, ge=0, le=200, description="Electrode lost, of what it removes")
+    area_mm2: tuple[float, float] = Field((0, 1e9), description="The areas it is stable on")
 
 
 class _Table(Schema):
     title: str = ""
+    electrode: str = ""
+    workpiece: str = ""
     conditions: dict[str, dict[str, Any]]
 
 
 def conditions_of(machine: Machine) -> dict[str, Condition]:
     """The machine's conditions. A row may give the generator's own `codes` in place of values."""
     technology, where = machine.section(Technology), machine.document.locate
-    table = read_config("technology", technology.table, where("technology", "table"))
-    validate(_Table, table)
-    conditions = {
-        name: validate(Condition, _decode(row, machine))
-        for name, row in table["conditions"].items()
-    }
+    conditions: dict[str, Condition] = {}
+    tables = [(technology.table, "table")] + [(n, "more_tables") for n in technology.more_tables]
+    for file, key in tables:
+        table = machine.read_config("technology", file, where("technology", key))
+        validate(_Table, table)
+        for name, row in table["conditions"].items():
+            if name in conditions:
+                raise InputError(
+                    table.locate("conditions", name), f"another table has a {name}; rename one"
+                )
+            decoded = _decode(row, machine)
+            for material in {"electrode", "workpiece"} & set(table) - set(row):
+                decoded.put(material, table[material], table.locate(material))
+            conditions[name] = validate(Condition, decoded)
     if technology.condition not in conditions:
         raise InputError(
             where("technology", "condition"),
