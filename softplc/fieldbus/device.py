@@ -31,6 +31,7 @@ class Device:
         self.low_first = self.profile.word_order == "low_first"
         self.inputs = self._points("inputs")
         self.outputs = self._points("outputs")
+        self.points = self.inputs | self.outputs
         problems = Problems()
         self._check_points(problems)
         problems.raise_any()
