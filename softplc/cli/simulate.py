@@ -25,6 +25,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--seed", type=int, default=0, help="Seed of the plant's random draws.")
 @click.option("--dry-run", is_flag=True, help="Move only: no process, no stock, fast feed.")
 @click.option("--trace", type=_FILE, help="Write the plant's truth as CSV, a row a scan.")
+@click.option("--record", type=_FILE, help="Write a recording of the whole run, for replay.")
 @click.option("--plot", type=_FILE, help="Draw the stock as the job left it.")
 @click.option(
     "--fault",
@@ -42,11 +43,13 @@ def command(
     seed: int,
     dry_run: bool,
     trace: Path | None,
+    record: Path | None,
     plot: Path | None,
     faults: tuple[str, ...],
     no_operator: bool,
 ) -> None:
     """Run a job on the simulated machine, in virtual time."""
+    from softplc.sim.recorder import recording
     from softplc.sim.simulation import Simulation
     from softplc.sim.trace import TraceWriter
 
@@ -60,6 +63,8 @@ def command(
     with contextlib.ExitStack() as stack:
         if trace:
             sim.watchers.append(TraceWriter(sim.plant, stack.enter_context(trace.open("w"))))
+        if record:
+            stack.enter_context(recording(sim, record))
         stack.enter_context(_progress(sim))
         result = sim.run_job()
     if plt:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 
 from softplc.core.codegen import Function
@@ -33,10 +34,10 @@ class Engine:
         self.wiring = Wiring(instances, self.tags)
         self.order = run_order(self.wiring.feeds)
         self.halted = [False] * len(self.order)
-        """Blocks that have raised are left out until `revive`."""
+        """Blocks that have raised are left out until `leave_out` lets them back."""
         self._period_s = period_s
         self._failed = failed
-        self.run: Callable[[int], None] = self._compile_run()
+        self.run: Callable[[int], None] = self.compile_run()
         self.drive: Callable[[], None] = self._compile_drive(lambda pin: True)
         self.drive_in_fault: Callable[[], None] = self._compile_drive(lambda pin: pin.live)
         self.drive_safe: Callable[[], None] = self._compile_drive(lambda pin: False)
@@ -50,14 +51,19 @@ class Engine:
                 setattr(instance.node, key, pin.safe)
         self._failed(instance, error)
 
-    def revive(self) -> None:
-        self.halted[:] = [False] * len(self.order)
+    def leave_out(self, names: list[str]) -> None:
+        """Halts just the named blocks, and lets all others run."""
+        self.halted[:] = [instance.node.name in names for instance in self.order]
 
-    def _compile_run(self) -> Callable[[int], None]:
+    def compile_run(self, stamps: list[int] | None = None) -> Callable[[int], None]:
+        """With `stamps`, the function also notes the time before each block and after the last."""
         code = Function("run", "n")
         for instance in self.order:
             code.add(*self._copies(code, instance, delayed=True))
+        stamp = f"{code.bind(stamps)}[%d] = {code.bind(time.perf_counter_ns)}()"
         for index, instance in enumerate(self.order):
+            if stamps:
+                code.add(stamp % index)
             every = instance.every
             due = f" and n % {every} == {index % every}" if every > 1 else ""
             code.add(f"if not {code.bind(self.halted)}[{index}]{due}:", "    try:")
@@ -65,6 +71,8 @@ class Engine:
             code.add(f"{code.bind(instance.node)}.scan({self._period_s * every!r})", indent=2)
             code.add("except Exception as error:", indent=1)
             code.add(f"{code.bind(self)}.halt({index}, error)", indent=2)
+        if stamps:
+            code.add(stamp % len(self.order))
         return code.compile()
 
     def _copies(self, code: Function, instance: Instance, delayed: bool) -> list[str]:

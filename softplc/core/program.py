@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import functools
+import hashlib
+import json
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 MAX_PROGRAM_BYTES = 128 * 2**20
@@ -24,3 +28,12 @@ class Program:
     notes: list[str] = field(default_factory=list)
     """Lines that `check` prints about the job."""
     warnings: list[str] = field(default_factory=list)
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """A hash of what the scan is given. Ask only once the program is prepared."""
+        digest = hashlib.sha256(json.dumps(self.data, sort_keys=True).encode())
+        for name, array in sorted(self.arrays.items()):
+            digest.update(name.encode())
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()

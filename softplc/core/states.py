@@ -31,6 +31,8 @@ class Event(StrEnum):
     RECOVER_UNHOMED = auto()
     RECOVER_HOMED = auto()
     RECOVER_JOB = auto()
+    RESTORE = auto()
+    """The controller has restarted, and its blocks have the state of the job that was under way."""
 
 
 _TRIPS = {Event.FAULT: State.FAULT, Event.EMERGENCY_STOP: State.EMERGENCY_STOP}
@@ -41,8 +43,21 @@ _RECOVERIES = {
 }
 
 TRANSITIONS: dict[State, dict[Event, State]] = {
-    State.IDLE: {Event.HOME: State.HOMING, Event.HOMED: State.READY, **_TRIPS},
-    State.HOMING: {Event.HOMED: State.READY, Event.STOP: State.IDLE, **_TRIPS},
+    # A job can be kept through these two, when an axis has lost its position during it.
+    State.IDLE: {
+        Event.HOME: State.HOMING,
+        Event.HOMED: State.READY,
+        Event.RECOVER_JOB: State.PAUSED,
+        Event.RESTORE: State.PAUSED,
+        Event.STOP: State.IDLE,
+        **_TRIPS,
+    },
+    State.HOMING: {
+        Event.HOMED: State.READY,
+        Event.RECOVER_JOB: State.PAUSED,
+        Event.STOP: State.IDLE,
+        **_TRIPS,
+    },
     State.READY: {
         Event.HOME: State.HOMING,
         Event.UNHOMED: State.IDLE,
@@ -55,7 +70,12 @@ TRANSITIONS: dict[State, dict[Event, State]] = {
         Event.STOP: State.READY,
         **_TRIPS,
     },
-    State.PAUSED: {Event.RESUME: State.RUNNING, Event.STOP: State.READY, **_TRIPS},
+    State.PAUSED: {
+        Event.RESUME: State.RUNNING,
+        Event.STOP: State.READY,
+        Event.UNHOMED: State.IDLE,
+        **_TRIPS,
+    },
     # Stop gives the job up here too, but only a reset leads out.
     State.FAULT: {
         Event.STOP: State.FAULT,

@@ -21,6 +21,11 @@ from softplc.core.declarations import (
 from softplc.core.states import TRANSITIONS, Event, State
 
 STATES = ", ".join(f"{state.value} {state.name.lower().replace('_', ' ')}" for state in State)
+_UNHOMED = (State.IDLE, State.HOMING)
+_PROMPTS = {
+    State.PAUSED: "Press start to resume the job",
+    State.IDLE: "An axis has lost its position; home the machine, then start to resume the job",
+}
 
 
 class Buttons(Block):
@@ -32,6 +37,7 @@ class Buttons(Block):
     stop = Command("Give the job up")
     reset = Command("Clear the alarms whose cause has gone")
     dry_run = Parameter(False, doc="The next job only moves, fast, with its process off")
+    maintenance = Parameter(False, doc="Allows forcing, and bars starting; only between jobs")
 
 
 class Supervisor(Block):
@@ -43,6 +49,7 @@ class Supervisor(Block):
     stop_pressed = Input(bool, source="cmd.stop")
     reset_pressed = Input(bool, source="cmd.reset")
     dry_run_chosen = Input(bool, source="cmd.dry_run")
+    maintenance_chosen = Input(bool, source="cmd.maintenance")
     may_home = Permit("home")
     may_start = Permit("start")
     referenced = Permit("homed")
@@ -61,6 +68,12 @@ class Supervisor(Block):
     dry_run = Output(bool, doc="This job is a dry run")
     progress = Output(float, unit="%", doc="How much of the job is done")
     program = Output(str, doc="The loaded program's file name")
+    job_owner = Output(str, doc="The block whose own job this is; empty for a program")
+    maintenance = Output(bool, doc="Maintenance mode is on")
+    forced = Output(int, doc="How many points are forced")
+    jobs = Output(int, safe=HOLD, retain=True, doc="Jobs completed")
+    faults = Output(int, safe=HOLD, retain=True, doc="Faults and emergency stops")
+    running_h = Output(float, unit="h", safe=HOLD, retain=True, doc="Time spent running jobs")
     message = Output(str, doc="Why the machine is paused or stopped")
     refusal = Output(str, doc="Why the last command was refused; empty if it was taken")
 
@@ -72,11 +85,36 @@ class Supervisor(Block):
 
     crashed = Alarm("A block failed", remedy="Reset; if it returns, tell the plugin's author")
     overrun = Alarm("The scan ran late", remedy="Find what is loading the computer, then reset")
+    restarted = Alarm(
+        "The power or the controller failed during a job",
+        remedy="Check the machine, then press start to resume or stop to give the job up",
+        severity="warning",
+    )
+    not_resumed = Alarm(
+        "The interrupted job cannot be resumed",
+        remedy="Restart with the program and description that it had, or start afresh",
+        severity="warning",
+    )
+    store_damaged = Alarm(
+        "The saved state was damaged",
+        remedy="Check the disk and the retained parameters",
+        severity="warning",
+    )
+    store_failing = Alarm(
+        "The state cannot be saved", remedy="Free the disk or make it writable", severity="warning"
+    )
 
     latched: Variable[list[str]] = Variable([])
     """Names of the active alarms, first to trip first."""
     request = Variable("")
+    applicant = Variable("")
     reset_ends = Variable(0)
+    forces: Variable[dict[str, Any]] = Variable({})
+    """Forced points, each with its forced value and the one that it had before."""
+    held: Variable[dict[str, int]] = Variable({})
+    """Commands that are pressed, each with the scan at which it lets go."""
+    halted: Variable[list[str]] = Variable([])
+    """Blocks that have raised, and are left out until a reset."""
 
     alarms: dict[str, Latch]
     notices: list[Notice]
@@ -88,11 +126,25 @@ class Supervisor(Block):
 
     def pause(self, reason: str) -> None:
         """Pauses the job at the end of this scan, and tells the operator why."""
-        self.request, self.message = Event.PAUSE, reason
+        self.request, self.message = Event.PAUSE.value, reason
 
     def finish(self) -> None:
         """Ends the job as complete, at the end of this scan."""
-        self.request = Event.FINISH
+        self.request = Event.FINISH.value
+
+    def begin_own_job(self, block: Block) -> None:
+        """Asks to start a job that `block` runs without a program, as a set-up cycle is run.
+
+        If it is granted, blocks hear `Event.START` with `job_owner` set to the block's name.
+        """
+        self.applicant = block.name
+
+    def restore_job(self) -> None:
+        """The blocks have been given the state of a job that a restart interrupted."""
+        self.in_job = True
+        self._fire(Event.RESTORE)
+        self.restarted.trip(f"{self.program} at {self.progress:.1f} %")
+        self.message = "Restarted; press start to resume the job, or stop to give it up"
 
     def note(self, block: Block, text: str) -> None:
         """Logs a line. The writing happens outside the scan."""
@@ -120,11 +172,21 @@ class Supervisor(Block):
             or self.reset_pressed
             or self.home_pressed
             or self.start_pressed
+            or self.applicant
         ):
             self._obey()
-        elif self.referenced != self.homed:
-            self._fire(Event.HOMED if self.referenced else Event.UNHOMED)
-        self.homed = self.referenced and self.state not in (State.IDLE, State.HOMING)
+            self.applicant = ""
+        elif not self.referenced:
+            if self.state not in _UNHOMED:
+                self._fire(Event.UNHOMED)
+        elif self.state in _UNHOMED:
+            self._fire(Event.RECOVER_JOB if self.in_job else Event.HOMED)
+        self.homed = self.referenced and self.state not in _UNHOMED
+        if self.running:
+            self.running_h += dt / 3600
+        if self.maintenance_chosen != self.maintenance and not self.in_job:
+            self.maintenance = self.maintenance_chosen
+            self.notify("note", "maintenance", "on" if self.maintenance else "off")
         self.fresh, self.progress = self.links_fresh, self.reported_progress
         self.scans += 1
 
@@ -150,7 +212,11 @@ class Supervisor(Block):
             self._begin_reset()
         elif self.home_pressed:
             self._command("home", Event.HOME, self.may_home)
-        elif not self.program:
+        elif self.maintenance:
+            self.refuse("start", "leave maintenance mode first")
+        elif self.applicant:
+            self._command("start", Event.START, self.may_start)
+        elif not (self.program or self.in_job):
             self.refuse("start", "no program is loaded")
         else:
             self._command("start", Event.RESUME if self.in_job else Event.START, self.may_start)
@@ -160,7 +226,7 @@ class Supervisor(Block):
         if event not in TRANSITIONS[state]:
             if self.fault:
                 self.refuse(name, f"reset this first: {self.message}")
-            elif state == State.IDLE and event == Event.START:
+            elif state == State.IDLE and name == "start":
                 self.refuse(name, "home the machine first")
             else:
                 self.refuse(name, f"the machine is {state.name.lower()}")
@@ -182,25 +248,32 @@ class Supervisor(Block):
                 self.alarms[name].release()
         if remaining := self._stopping_alarms():
             self.refuse("reset", f"the cause is still there: {remaining[0].text}")
+        elif not self.fault:
+            return
         elif not self.referenced:
             self._fire(Event.RECOVER_UNHOMED)
         else:
             self._fire(Event.RECOVER_JOB if self.in_job else Event.RECOVER_HOMED)
 
     def _fire(self, event: Event) -> None:
-        state = TRANSITIONS[State(self.state)].get(event)
+        before = self.state
+        state = TRANSITIONS[State(before)].get(event)
         if state is None:
             return
-        self.state = state.value
-        self.running = state == State.RUNNING
-        self.fault = state in (State.FAULT, State.EMERGENCY_STOP)
+        stopped = state in (State.FAULT, State.EMERGENCY_STOP)
+        self.faults += stopped and not self.fault
+        self.state, self.running, self.fault = state.value, state == State.RUNNING, stopped
         if event == Event.START:
-            self.in_job, self.complete, self.dry_run = True, False, self.dry_run_chosen
-        elif event in (Event.FINISH, Event.STOP, Event.RECOVER_UNHOMED):
-            self.in_job, self.complete = False, event == Event.FINISH
-        if event == Event.RECOVER_JOB:
-            self.message = "The fault is cleared; press start to resume"
-        elif not self.fault and event != Event.PAUSE:
-            self.message = ""
+            self.in_job, self.complete, self.job_owner = True, False, self.applicant
+            self.dry_run = self.dry_run_chosen and not self.applicant
+            self.not_resumed.clear()
+        elif event == Event.FINISH:
+            self.in_job, self.complete, self.jobs = False, True, self.jobs + 1
+        elif event == Event.STOP and before != State.HOMING:
+            self.in_job = False
+        if self.running or not self.in_job:
+            self.restarted.clear()
+        if not self.fault and event != Event.PAUSE:
+            self.message = _PROMPTS.get(state, "") if self.in_job else ""
         self.notify("state", event.value, state.name.lower())
         self.announce(event)

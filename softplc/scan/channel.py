@@ -6,13 +6,15 @@ import marshal
 import mmap
 import os
 import socket
+import sys
 from typing import Any
 
 import numpy as np
 
 from softplc.core.program import Program
 
-MAX_MESSAGE_BYTES = 65536
+MAX_MESSAGE_BYTES = 200_000
+_FD_BYTES = 4
 
 
 class Channel:
@@ -21,19 +23,26 @@ class Channel:
     def __init__(self, end: socket.socket) -> None:
         end.setblocking(False)
         self.socket = end
+        self._buffer = bytearray(MAX_MESSAGE_BYTES)
 
     @classmethod
-    def pair(cls) -> tuple[Channel, Channel]:
+    def pair(cls, queue_bytes: int = 0) -> tuple[Channel, Channel]:
+        """`queue_bytes` asks for a longer queue from the second end to the first."""
         first, second = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        if queue_bytes:
+            second.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, queue_bytes)
         return cls(first), cls(second)
 
     def send(self, kind: str, body: Any = None, descriptor: int | None = None) -> bool:
-        """False if the queue is full or the other process has gone."""
+        """False if the queue is full, the message too long, or the other process gone."""
         data = marshal.dumps((kind, body))
         if len(data) > MAX_MESSAGE_BYTES:
-            raise ValueError(f"a message is limited to {MAX_MESSAGE_BYTES} bytes")
+            return False
         try:
-            socket.send_fds(self.socket, [data], [] if descriptor is None else [descriptor])
+            if descriptor is None:
+                self.socket.send(data)
+            else:
+                socket.send_fds(self.socket, [data], [descriptor])
         except (BlockingIOError, ConnectionError):
             return False
         return True
@@ -41,13 +50,15 @@ class Channel:
     def receive(self) -> tuple[str, Any, list[int]] | None:
         """The next message with its file descriptors. Its kind is `closed` if the peer has gone."""
         try:
-            data, descriptors, _, _ = socket.recv_fds(self.socket, MAX_MESSAGE_BYTES, 1)
+            size, extras, _, _ = self.socket.recvmsg_into(
+                [self._buffer], socket.CMSG_LEN(_FD_BYTES)
+            )
         except BlockingIOError:
             return None
         except ConnectionError:
-            data, descriptors = b"", []
-        kind, body = marshal.loads(data) if data else ("closed", None)
-        return kind, body, descriptors
+            size, extras = 0, []
+        kind, body = marshal.loads(memoryview(self._buffer)[:size]) if size else ("closed", None)
+        return kind, body, [int.from_bytes(data, sys.byteorder) for _, _, data in extras]
 
 
 def share_program(program: Program) -> tuple[int, int]:
@@ -60,7 +71,9 @@ def share_program(program: Program) -> tuple[int, int]:
             file.write(np.ascontiguousarray(array).data)
             file.write(bytes(-file.tell() % 64))
         start = file.tell()
-        file.write(marshal.dumps((program.file, program.digest, program.data, index)))
+        file.write(
+            marshal.dumps((program.file, program.digest, program.fingerprint, program.data, index))
+        )
     return descriptor, start
 
 
@@ -68,9 +81,11 @@ def map_program(descriptor: int, start: int) -> Program:
     """The shared program, with its arrays mapped and not copied. Closes the descriptor."""
     memory = mmap.mmap(descriptor, 0, prot=mmap.PROT_READ)
     os.close(descriptor)
-    file, digest, data, index = marshal.loads(memory[start:])
+    file, digest, fingerprint, data, index = marshal.loads(memory[start:])
     arrays = {
         name: np.ndarray(shape, dtype, memory, offset)
         for name, (dtype, shape, offset) in index.items()
     }
-    return Program(file, digest, arrays, data)
+    program = Program(file, digest, arrays, data)
+    program.fingerprint = fingerprint
+    return program

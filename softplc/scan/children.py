@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
-import socket
 from collections.abc import Callable, Iterable
 from multiprocessing.process import BaseProcess
+from typing import Any
 
 
-def fork(name: str, work: Callable[[], None], foreign: Iterable[socket.socket]) -> BaseProcess:
-    """Runs `work` in a child without the `foreign` sockets, so that closing is seen."""
+def fork(name: str, work: Callable[[], None], foreign: Iterable[Any]) -> BaseProcess:
+    """Runs `work` in a child that closes the `foreign` sockets and locks that it inherits."""
 
     def child() -> None:
         # Ctrl-C reaches the whole group; the service ends its children in a safe order.

@@ -16,6 +16,7 @@ from softplc.core.errors import InputError
 from softplc.core.image import Tag
 from softplc.core.instance import Instance
 from softplc.core.machine import Machine
+from softplc.core.memory import Memory
 from softplc.core.program import Program
 from softplc.core.sequence import Progress
 from softplc.core.sequence import Sequence as Steps
@@ -23,6 +24,7 @@ from softplc.core.states import Event
 from softplc.core.supervisor import Buttons, Supervisor
 from softplc.fieldbus.bus import check_load
 from softplc.fieldbus.port import Port
+from softplc.scan.forcing import Forceable
 
 _CORE_NAMES = ("plc", "cmd", "link", "device")
 
@@ -30,8 +32,8 @@ _CORE_NAMES = ("plc", "cmd", "link", "device")
 class Controller:
     """A running machine's logic. It touches no clock, socket or file.
 
-    Its outputs depend only on the description and on the calls made to `write`, `load`,
-    `report_late` and `step`, so the same calls give the same registers anywhere.
+    Its outputs depend only on the description and on the calls made to `write`, `force`,
+    `load`, `report` and `step`, so the same calls give the same registers anywhere.
     """
 
     def __init__(self, machine: Machine) -> None:
@@ -61,8 +63,11 @@ class Controller:
         plc.settle_scans = max(self._every.values()) + 1
         plc.reset_scans = math.ceil(machine.description.scan.reset_ms / 1000 / machine.period_s)
         plc.unmet, plc.announce = self.unmet, self._announce
-        self._held: dict[Tag, int] = {}
         self.program: Program | None = None
+        self.memory = Memory((instance.node for instance in instances), terminals)
+        self.forceable = Forceable(self.engine, self.ports)
+        self.journal: list[tuple[str, Any]] = []
+        """The calls made since the last scan, which the recorder takes away."""
 
     def _equip(self, block: Block) -> None:
         block.plc = self.plc
@@ -79,18 +84,34 @@ class Controller:
         if unknown:
             raise ValueError(f"there is no tag {unknown[0]}")
         accepted = [(self.tags[name], self.tags[name].accept(v)) for name, v in values.items()]
+        self.journal.append(("write", dict(values)))
         for tag, value in accepted:
             if not isinstance(tag.declared, Command):
                 tag.write(value)
             elif value:
                 tag.write(True)
                 scans = round(tag.declared.hold_s / self.machine.period_s)
-                self._held[tag] = self.plc.scans + max(scans, self._every[tag.owner])
+                self.plc.held[tag.name] = self.plc.scans + max(scans, self._every[tag.owner])
             elif tag.declared.hold_s:
                 tag.write(False)
 
+    def force(self, name: str, value: Any) -> None:
+        """Holds a device point at a value, or with None lets it go. ValueError: it never can be."""
+        value, plc = self.forceable.accept(name, value), self.plc
+        self.journal.append(("force", [name, value]))
+        if value is None:
+            self._unforce(name)
+        elif not plc.maintenance:
+            plc.refuse("force", "switch maintenance mode on first")
+        else:
+            unforced = plc.forces[name][1] if name in plc.forces else self.tags[name].read()
+            plc.forces[name], plc.refusal = [value, unforced], ""
+            plc.notify("force", name, f"forced to {value}")
+        plc.forced = len(plc.forces)
+
     def load(self, program: Program) -> None:
         """Makes a prepared program the one that `cmd.start` runs."""
+        self.journal.append(("load", program.fingerprint))
         if self.plc.in_job:
             self.plc.refuse("load", "a job is under way; stop it first")
             return
@@ -98,9 +119,19 @@ class Controller:
         self.plc.program, self.plc.complete = Path(program.file).name, False
         self._tell(lambda block: block.load(program))
 
-    def report_late(self, late_ms: float) -> None:
-        """The clock's only way into the logic: the coming scan is too late to trust."""
-        self.plc.overrun.trip(f"by {late_ms:.0f} ms")
+    def report(self, alarm: str, detail: str | None) -> None:
+        """Trips one of the supervisor's alarms from outside the logic, or with None clears it."""
+        self.journal.append(("report", [alarm, detail]))
+        latch = self.plc.alarms[f"plc.{alarm}"]
+        if detail is None:
+            latch.clear()
+        else:
+            latch.trip(detail)
+
+    def restore(self, values: Mapping[str, Any]) -> None:
+        """Puts saved values back into the blocks."""
+        self.memory.restore(values)
+        self.engine.leave_out(self.plc.halted)
 
     def step(self, inputs: Sequence[bytes | None]) -> list[bytes]:
         """One scan. `inputs` has each device's new image, or None where none has arrived."""
@@ -109,15 +140,22 @@ class Controller:
         for port, image in zip(self.ports, inputs, strict=True):
             if image is not None:
                 port.take(image)
-        if plc.resetting and plc.crashed.active and plc.scans == plc.reset_ends - plc.settle_scans:
-            engine.revive()
+        if plc.forces:
+            self._apply_forces(outputs=False)
+        if plc.halted and plc.resetting and scan == plc.reset_ends - plc.settle_scans:
+            plc.halted = []
+            engine.leave_out(plc.halted)
         engine.run(scan)
-        if self._held:
+        if plc.held:
             self._release_commands()
-        if plc.fault or plc.crashed.active:
+        if plc.forces:
+            self._end_forces()
+        if plc.fault or plc.halted:
             engine.drive_in_fault()
         else:
             engine.drive()
+        if plc.forces:
+            self._apply_forces(outputs=True)
         outputs = [port.give(scan) for port in self.ports]
         if None in outputs:
             return self.safe_outputs()
@@ -125,6 +163,8 @@ class Controller:
 
     def safe_outputs(self) -> list[bytes]:
         """Every output at its safe value, as sent when the controller shuts down."""
+        for name in list(self.plc.forces):
+            self._unforce(name)
         self.engine.drive_safe()
         return [port.give(self.plc.scans) or port.outputs for port in self.ports]
 
@@ -142,10 +182,30 @@ class Controller:
         return sorted({pin.pool for node in nodes for _, pin in node.declared(Permit)})
 
     def _release_commands(self) -> None:
-        for tag, until in list(self._held.items()):
+        for name, until in list(self.plc.held.items()):
             if self.plc.scans >= until:
-                tag.write(False)
-                del self._held[tag]
+                self.tags[name].write(False)
+                del self.plc.held[name]
+
+    def _apply_forces(self, outputs: bool) -> None:
+        for name, (value, _) in self.plc.forces.items():
+            if (name in self.forceable.outputs) == outputs:
+                self.tags[name].write(value)
+
+    def _end_forces(self) -> None:
+        """Leaving maintenance mode ends every force, and a fault ends those on outputs."""
+        for name in list(self.plc.forces):
+            if not self.plc.maintenance or (self.plc.fault and name in self.forceable.outputs):
+                self._unforce(name)
+
+    def _unforce(self, name: str) -> None:
+        if name in self.plc.forces:
+            self.tags[name].write(self.plc.forces.pop(name)[1])
+            self.plc.forced = len(self.plc.forces)
+            self.plc.notify("force", name, "released")
+            for port in self.ports:
+                # An image is only decoded when it differs from the last.
+                port.inputs = b""
 
     def _announce(self, event: Event) -> None:
         self._tell(lambda block: block.changed(event))
@@ -160,6 +220,7 @@ class Controller:
     def _block_failed(self, instance: Instance, error: Exception) -> None:
         if instance.node is self.plc:
             raise error
+        self.plc.halted.append(instance.node.name)
         *_, (frame, line) = traceback.walk_tb(error.__traceback__)
         self.plc.crashed.trip(
             f"{instance.node.name} of the plugin '{instance.plugin}' raised "

@@ -10,6 +10,8 @@ from softplc.scan.controller import Controller
 class Cycle:
     def __init__(self, controller: Controller, bus: Bus, clock: Clock) -> None:
         self.controller, self.bus, self.clock = controller, bus, clock
+        self.inputs: list[bytes | None] = []
+        self.outputs: list[bytes] = []
         self._period_s = controller.machine.period_s
         self._trip_late_s = controller.machine.description.scan.trip_late_ms / 1000
 
@@ -23,11 +25,12 @@ class Cycle:
         if late_s >= self._period_s:
             plc.overruns += int(late_s / self._period_s)
             if late_s >= self._trip_late_s:
-                self.controller.report_late(late_s * 1000)
+                self.controller.report("overrun", f"by {late_s * 1000:.0f} ms")
 
     def scan(self) -> list[bytes]:
         """Reads inputs, runs the blocks and writes outputs. Returns the output images."""
-        outputs = self.controller.step(self.bus.collect())
+        self.inputs = self.bus.collect()
+        self.outputs = outputs = self.controller.step(self.inputs)
         self.bus.send(outputs)
         return outputs
 

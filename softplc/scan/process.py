@@ -13,19 +13,32 @@ from softplc.scan.channel import Channel, map_program
 from softplc.scan.clock import RealClock, take_priority
 from softplc.scan.controller import Controller
 from softplc.scan.cycle import Cycle
+from softplc.scan.recording.batch import Batcher
 from softplc.scan.snapshots import Snapshots
+from softplc.scan.timing import PluginTimer
 
 MAX_MESSAGES_A_SCAN = 8
 MAX_UNSENT_NOTICES = 1000
 MAX_TEXT = 1000
+MAX_GARBAGE = 20_000
+"""Only a plugin that leaks reference cycles gets here; a short pause is then the lesser harm."""
 
 
 class ScanProcess:
+    """`channel` carries commands and notices, and `batches` what the recorder and the store need."""
+
     def __init__(
-        self, controller: Controller, bus: Bus, snapshots: Snapshots, channel: Channel
+        self,
+        controller: Controller,
+        bus: Bus,
+        timer: PluginTimer,
+        snapshots: Snapshots,
+        channel: Channel,
+        batches: Channel,
     ) -> None:
-        self.controller, self.bus = controller, bus
-        self.snapshots, self.channel = snapshots, channel
+        self.controller, self.bus, self.timer = controller, bus, timer
+        self.snapshots, self.channel, self.batches = snapshots, channel, batches
+        self._batcher = Batcher(controller)
         self._texts = [tag for tag in controller.tags.values() if tag.type is str]
         self._sent_texts = [""] * len(self._texts)
         self._poll = select.poll()
@@ -35,6 +48,7 @@ class ScanProcess:
     def run(self) -> None:
         """Scans until told to stop or until the service has gone, then leaves outputs safe."""
         signal.signal(signal.SIGTERM, self._stop)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
         machine, plc = self.controller.machine, self.controller.plc
         settings = machine.description.scan
         self.channel.send("scheduling", take_priority(settings.priority))
@@ -50,12 +64,25 @@ class ScanProcess:
                 started_ns = time.monotonic_ns()
                 self._take_messages()
                 cycle.scan()
+                if self._batcher.add(cycle.inputs, cycle.outputs):
+                    self._send_batch()
+                self.timer.after(plc.scans)
                 self._report()
                 self.snapshots.publish()
                 plc.busy_us = (time.monotonic_ns() - started_ns) / 1000
                 plc.max_busy_us = max(plc.max_busy_us, plc.busy_us)
         finally:
+            self._send_batch()
             cycle.shut_down()
+            self._report()
+
+    def _send_batch(self) -> None:
+        first, rows, calls, end = self._batcher.take()
+        self.batches.send("batch", (first, rows, calls, tuple(end)))
+        # If a block hangs after the service has died, nobody else is left to end this process.
+        signal.setitimer(signal.ITIMER_REAL, self.controller.machine.description.scan.hang_s + 1)
+        if gc.get_count()[0] > MAX_GARBAGE:
+            gc.collect(0)
 
     def _stop(self, *_: Any) -> None:
         self._stopping = True
@@ -67,6 +94,10 @@ class ScanProcess:
             kind, body, descriptors = message
             if kind == "write":
                 self.controller.write(body)
+            elif kind == "force":
+                self.controller.force(*body)
+            elif kind == "report":
+                self.controller.report(*body)
             elif kind == "load":
                 self.controller.load(map_program(descriptors[0], body))
             else:

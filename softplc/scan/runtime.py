@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 import os
 import select
 import socket
@@ -14,6 +16,12 @@ from typing import Any, Self
 import structlog
 
 from softplc.core.alarms import Notice
+from softplc.core.errors import InputError
+from softplc.scan.keeper import Keeper
+from softplc.scan.timing import PluginTimer
+from softplc.scan.recording.batch import Batcher
+from softplc.scan.retention.store import Store
+from softplc.scan.retention.resume import Retention, SavedState, read_saved
 from softplc.core.machine import Machine
 from softplc.core.program import Program
 from softplc.fieldbus.bus import Bus, Connect, connect_real
@@ -25,6 +33,8 @@ from softplc.scan.process import ScanProcess
 from softplc.scan.snapshots import Snapshots
 from softplc.sim.plant import Plant
 from softplc.sim.server import PlantServer
+
+BATCH_QUEUE_BYTES = 4 * 2**20
 
 log = structlog.get_logger()
 
@@ -43,17 +53,52 @@ class Runtime:
         sim: bool = False,
         state: Path | None = None,
     ) -> None:
-        self.machine, self.program, self.state = machine, program, state
-        self._controller = Controller(machine)
-        self._plant = Plant(machine, program.setup if program else {}) if sim else None
-        self.tags = self._controller.tags
+        self.machine, self.state = machine, state
+        self._controller = controller = Controller(machine)
+        self._timer = PluginTimer(controller.engine)
+        self._retention = Retention(controller)
+        self._store = Store(state) if state else None
+        try:
+            self.program = self._recall(program)
+            """The program last handed to the scan."""
+            self._plant = (
+                Plant(machine, self.program.setup if self.program else {}) if sim else None
+            )
+        except BaseException:
+            if self._store:
+                self._store.close()
+            raise
+        self.tags = controller.tags
         """For their declarations only: the values live in the scan process."""
+        self.permits = {name: controller.engine.wiring.pools[name] for name in controller.permits()}
+        """The interlock tags that guard each permit."""
+        self.forceable = controller.forceable
+        self.forces: dict[str, str] = {}
+        """The forced points, each with its value as text."""
         self.snapshots = Snapshots(self.tags.values())
         self.texts = {name: "" for name, tag in self.tags.items() if tag.type is str}
-        self.listeners: list[Callable[[Notice], None]] = [log_notice]
+        self.listeners: list[Callable[[Notice], None]] = [log_notice, self._track_forces]
         self.processes: dict[str, BaseProcess] = {}
-        self._ends: list[socket.socket] = []
+        self._ends: dict[str, socket.socket] = {}
         self._heard = 0, time.monotonic()
+        controller.journal.clear()
+        start = Batcher(controller).checkpoint()
+        self._keeper = Keeper(controller, self._retention, self._store, start, self._report)
+        if self.program:
+            self._keeper.expect(self.program)
+
+    def _recall(self, program: Program | None) -> Program | None:
+        """Loads the program, or else the interrupted job's, and gives back what was saved."""
+        saved, damage = read_saved(self._store) if self._store else (SavedState(), "")
+        if self._store and saved.job and not program:
+            with contextlib.suppress(InputError):
+                program = self._store.read_program(saved.job.fingerprint)
+        if program:
+            self._controller.load(program)
+        if damage:
+            self._controller.report("store_damaged", damage)
+        self._retention.apply(saved)
+        return program
 
     def __enter__(self) -> Self:
         try:
@@ -66,16 +111,21 @@ class Runtime:
 
     def __exit__(self, *_: object) -> None:
         # The scan goes first, so that its safe outputs still find the plant.
-        for name, end in zip(reversed(self.processes), reversed(self._ends), strict=True):
-            end.close()
+        for name, end in reversed(self._ends.items()):
+            with contextlib.suppress(OSError):
+                end.shutdown(socket.SHUT_WR)
             children.end(self.processes[name], self.machine.description.scan.hang_s)
+        self._keeper.join()
+        for end in self._ends.values():
+            end.close()
+        if self._store:
+            self._store.close()
 
     def _start_plant(self) -> Connect:
         assert self._plant
         server = PlantServer(self._plant, relocate=True)
-        ours, theirs = socket.socketpair()
-        self.processes["plant"] = children.fork("plant", lambda: server.serve(theirs), [ours])
-        self._ends.append(ours)
+        ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        self._fork("plant", lambda: server.serve(theirs), ours)
         theirs.close()
         server.close()
         return server.connect
@@ -83,15 +133,18 @@ class Runtime:
     def _start_scan(self, connect: Connect) -> None:
         controller = self._controller
         bus = Bus(controller.ports, self.machine.period_s, connect)
-        if self.program:
-            controller.load(self.program)
-        self.channel, theirs = Channel.pair()
-        process = ScanProcess(controller, bus, self.snapshots, theirs)
-        foreign = [*self._ends, self.channel.socket]
-        self.processes["scan"] = children.fork("scan", process.run, foreign)
-        self._ends.append(self.channel.socket)
+        (self.channel, theirs), (batches, source) = Channel.pair(), Channel.pair(BATCH_QUEUE_BYTES)
+        process = ScanProcess(controller, bus, self._timer, self.snapshots, theirs, source)
+        self._fork("scan", process.run, self.channel.socket, batches.socket)
         theirs.socket.close()
+        source.socket.close()
+        self._keeper.start(batches)
         self._heard = 0, time.monotonic()
+
+    def _fork(self, name: str, work: Callable[[], None], *ours: socket.socket) -> None:
+        foreign = [*self._ends.values(), *ours, *filter(None, [self._store])]
+        self.processes[name] = children.fork(name, work, foreign)
+        self._ends[name] = ours[0]
 
     def _await_devices(self) -> None:
         """Returns once every device has answered, or has had its time to."""
@@ -107,17 +160,41 @@ class Runtime:
     def write(self, values: Mapping[str, Any]) -> None:
         """Queues values for one scan boundary. ValueError: refused. BlockingIOError: queue full."""
         accepted = {name: self.tags[name].accept(value) for name, value in values.items()}
-        if not self.channel.send("write", accepted):
-            raise BlockingIOError("the command queue is full")
+        self._send("write", accepted)
+
+    def force(self, name: str, value: Any) -> None:
+        """Forces a device point, or with None lets it go. ValueError: it can never be forced."""
+        self._send("force", (name, self.forceable.accept(name, value)))
 
     def load(self, program: Program) -> None:
         """Hands a prepared program to the scan, which refuses it during a job."""
+        self._keeper.expect(program)
         descriptor, start = share_program(program)
         try:
-            if not self.channel.send("load", start, descriptor):
-                raise BlockingIOError("the command queue is full")
+            self._send("load", start, descriptor)
         finally:
             os.close(descriptor)
+        if not self["plc.in_job"]:
+            self.program = program
+            if self._plant:
+                self._ends["plant"].send(json.dumps(program.setup).encode())
+
+    def save_recording(self, path: Path) -> None:
+        """Writes the last minute. It takes a while, and may be called from any thread."""
+        self._keeper.save_recording(path)
+
+    def _send(self, kind: str, body: Any, descriptor: int | None = None) -> None:
+        if not self.channel.send(kind, body, descriptor):
+            raise BlockingIOError("the command queue is full")
+
+    def _report(self, alarm: str, detail: str | None) -> None:
+        self.channel.send("report", (alarm, detail))
+
+    def _track_forces(self, notice: Notice) -> None:
+        if notice.kind == "force" and notice.text == "released":
+            self.forces.pop(notice.source, None)
+        elif notice.kind == "force":
+            self.forces[notice.source] = notice.text.removeprefix("forced to ")
 
     def poll(self, timeout_s: float) -> None:
         """Takes the scan's messages and acts as its watchdog. Call it several times a second."""

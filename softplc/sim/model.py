@@ -21,6 +21,8 @@ class Bench:
     """Someone is there to answer the machine's lamps."""
     stock: bool = True
     """False in a dry run."""
+    powered: bool = True
+    """False during a power loss."""
     time_s: float = 0.0
     began_s: float | None = None
     """When the process began. Injected faults count from here."""
@@ -52,6 +54,9 @@ class PlantModel(Node):
 
     def setup(self) -> None:
         """Called once, with `bench` and `random` in place."""
+
+    def restock(self) -> None:
+        """Between jobs, the operator has cleared the table, and `bench.setup` is the next job's."""
 
     def trace(self) -> dict[str, float]:
         """This model's columns of the trace, as they truly are now."""

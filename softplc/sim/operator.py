@@ -27,15 +27,15 @@ class Operator:
 
     def work(self, limit_s: float) -> None:
         while self.sim.time_s < limit_s and not (self._started and self.plc.complete):
-            if self.plc.state in (State.HOMING, State.RUNNING):
-                self._started |= self.plc.in_job
+            self._started |= self.plc.in_job
+            if self.sim.powered and self.plc.state in (State.HOMING, State.RUNNING):
                 if self.plc.running and not self.plant.bench.stock:
                     self.plant.bench.begin()
                 self.sim.wait(GLANCE_S)
             elif not self._intervene():
                 break
         else:
-            if self.plc.running:
+            if self.plc.running and self.sim.powered:
                 self.sim.press("pause")
                 self.plc.message = f"Stopped at the time limit of {limit_s:g} s"
         # The machine comes to rest in view.
@@ -43,27 +43,26 @@ class Operator:
 
     def _intervene(self) -> bool:
         """Gets a standing machine going. False if it cannot be done."""
-        if self.plc.state == State.IDLE and not self._started:
-            return self._insist("home", pause_s=GLANCE_S)
-        if self.plc.state == State.READY and not self._started:
-            self._started = self._insist("start", pause_s=GLANCE_S)
-            return self._started
         injected = self.plant.disturbed
         while self.plant.disturbed:
             self.sim.wait(GLANCE_S)
-        if not self.plant.bench.attended:
+        self.sim.step()
+        if not self.sim.powered or (self._started and not self.plant.bench.attended):
             return False
         if self.plc.fault:
             if self.plc.progress > self._best_progress + 0.1:
                 self._best_progress, self._faults_here = self.plc.progress, 0
             self._faults_here += not injected
             return self._faults_here <= MAX_FAULTS_IN_ONE_PLACE and self._insist("reset")
-        return self.plc.in_job and self._insist("start")
+        if self._started and not self.plc.in_job:
+            return self.plc.complete
+        pause_s = REACTION_S if self._started else GLANCE_S
+        return self._insist("home" if self.plc.state == State.IDLE else "start", pause_s)
 
     def _insist(self, command: str, pause_s: float = REACTION_S) -> bool:
         """Presses a button until the state changes."""
         state, deadline_s = self.plc.state, self.sim.time_s + PATIENCE_S
-        while self.plc.state == state:
+        while self.plc.state == state and self.sim.powered:
             if self.plant.disturbed:
                 deadline_s = self.sim.time_s + PATIENCE_S
             if self.sim.time_s > deadline_s:
@@ -71,6 +70,6 @@ class Operator:
             self.sim.wait(pause_s)
             if self.plc.state == state:
                 self.sim.press(command)
-                self.sim.until(lambda: not self.plc.resetting)
+                self.sim.until(lambda: not (self.plc.resetting and self.sim.powered))
             pause_s = min(2 * pause_s, 4 * REACTION_S)
         return True

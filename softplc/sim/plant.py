@@ -10,6 +10,7 @@ from typing import Any
 
 from softplc.core.engine import Engine
 from softplc.core.errors import InputError, Origin, suggest
+from softplc.core.image import Tag
 from softplc.core.instance import Instance
 from softplc.core.machine import Machine
 from softplc.sim.faults import parse_fault
@@ -50,6 +51,8 @@ class Plant:
         self.engine = Engine(instances, terminals, self.period_s, _reraise)
         self.tags = self.engine.tags
         self.steps = 0
+        self.stuck: dict[Tag, Any] = {}
+        """Device inputs that report a fixed value, whatever the models say."""
         self._windows: list[_Window] = []
         # One step before any master looks, so that the registers show the machine at rest.
         self.step()
@@ -62,10 +65,17 @@ class Plant:
             device.apply(self.period_s)
         self.engine.run(self.steps)
         self.engine.drive()
+        for tag, value in self.stuck.items():
+            tag.write(value)
         for device in self._devices:
             device.publish()
         self.steps += 1
         self.bench.time_s = self.steps * self.period_s
+
+    def restock(self, setup: Mapping[str, Any]) -> None:
+        self.bench.setup = setup
+        for model in self.models.values():
+            model.restock()
 
     def inject(self, fault: str, origin: Origin | None = None) -> None:
         """Schedules `KIND[:TARGET]@START[+DURATION]`, in seconds after the process begins."""
@@ -101,6 +111,7 @@ class Plant:
             "link_loss": {name: (d, "connected", False) for name, d in self.devices.items()},
             "power_loss": {name: (d, "powered", False) for name, d in self.devices.items()},
         }
+        known["power_loss"]["controller"] = self.bench, "powered", False
         declared: dict[str, Fault] = {}
         for name, model in self.models.items():
             for key, offered in model.declared(Fault):

@@ -12,10 +12,12 @@ from softplc.core.program import Program
 from softplc.scan.controller import Controller
 from softplc.scan.cycle import Cycle
 from softplc.sim.operator import Operator
+from softplc.sim.outage import Outage
 from softplc.sim.plant import Plant
 from softplc.sim.virtual_link import VirtualClock, virtual_bus
 
 DAY_S = 86_400.0
+POWER_OFF = "Power loss: the machine and its controller are off"
 
 
 class Simulation:
@@ -38,7 +40,10 @@ class Simulation:
         self.watchers: list[Callable[[], None]] = []
         """Called after every scan."""
         self._digest = hashlib.sha256()
+        self.powered = True
+        """False while the controller is dead in a power loss."""
         self.controller.write({"cmd.dry_run": dry_run})
+        self._outage = Outage(self.controller)
         if program:
             self.controller.load(program)
 
@@ -52,9 +57,17 @@ class Simulation:
     def truth(self, name: str) -> Any:
         return self.plant.tags[name].read()
 
+    def force(self, name: str, value: Any) -> None:
+        """Makes a device report this input whatever the plant does, or with None no longer."""
+        tag = self.plant.tags[name]
+        if value is None:
+            self.plant.stuck.pop(tag, None)
+        else:
+            self.plant.stuck[tag] = tag.type(value)
+
     @property
     def time_s(self) -> float:
-        return self.controller.plc.scans * self.machine.period_s
+        return (self.plant.steps - 1) * self.machine.period_s
 
     @property
     def notices(self) -> list[Notice]:
@@ -62,11 +75,25 @@ class Simulation:
 
     def step(self, scans: int = 1) -> None:
         cycle, update, join = self.cycle, self._digest.update, b"".join
+        plc, bench, outage = self.controller.plc, self.plant.bench, self._outage
         for _ in range(scans):
-            update(join(cycle.scan()))
+            if bench.powered != self.powered:
+                self._switch_power()
+            if self.powered:
+                update(join(cycle.scan()))
+                if not plc.scans % outage.every:
+                    outage.save()
             cycle.wait()
             for watcher in self.watchers:
                 watcher()
+
+    def _switch_power(self) -> None:
+        self.powered = not self.powered
+        if self.powered:
+            self._outage.restart()
+            self.cycle.bus = virtual_bus(self.controller.ports, self.plant)
+        else:
+            self.controller.plc.notify("alarm", "plant", POWER_OFF)
 
     def wait(self, seconds: float) -> None:
         self.step(max(1, round(seconds / self.machine.period_s)))
@@ -99,11 +126,12 @@ class Simulation:
     def result(self) -> dict[str, Any]:
         """What `softplc simulate --json` prints."""
         plc = self.controller.plc
+        stopped = plc.fault or not self.powered
         blocks = (instance.node for instance in self.controller.engine.order)
         return {
             "version": 1,
-            "state": "complete" if plc.complete else "fault" if plc.fault else "paused",
-            "message": plc.message or plc.refusal,
+            "state": "complete" if plc.complete else "fault" if stopped else "paused",
+            "message": plc.message or plc.refusal if self.powered else POWER_OFF,
             "alarms": [notice.text for notice in self.notices if notice.kind == "alarm"],
             "machine_time_s": round(self.time_s, 6),
             "scans": plc.scans,

@@ -1,0 +1,61 @@
+"""`softplc replay`."""
+
+from __future__ import annotations
+
+import csv
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from softplc.core.errors import InputError, Origin, suggest
+
+
+@click.command()
+@click.argument("recording", type=click.Path(path_type=Path))
+@click.option(
+    "--export",
+    "exports",
+    multiple=True,
+    metavar="TAG",
+    help="Print this tag as CSV, a row a scan. Repeat it for more columns.",
+)
+def command(recording: Path, exports: tuple[str, ...]) -> None:
+    """Run a recording again, and compare every output."""
+    from softplc.scan import archive
+    from softplc.scan.recording.file import Recording
+    from softplc.scan.recording.replay import Replay
+
+    with archive.reading(recording, "recording") as opened:
+        replay = Replay(Recording(opened))
+        tags, period_s = replay.controller.tags, replay.recording.machine.period_s
+        for name in exports:
+            if name not in tags:
+                raise InputError(
+                    Origin("--export"), f"there is no tag {name}; {suggest(name, tags)}"
+                )
+        table = csv.writer(sys.stdout, lineterminator="\n")
+        if exports:
+            table.writerow(["scan", "t", *exports])
+        for scan in replay.scans():
+            if exports:
+                values = (_cell(tags[name].read()) for name in exports)
+                table.writerow([scan, round(scan * period_s, 6), *values])
+    for notice in replay.controller.plc.notices:
+        click.echo(f"scan {notice.scan}: {notice.kind} {notice.source}: {notice.text!r}", err=True)
+    if difference := replay.difference:
+        click.echo(
+            f"different: first at scan {difference.scan}, where {difference.tag} was recorded as "
+            f"{difference.recorded} and replays as {difference.replayed}",
+            err=bool(exports),
+        )
+        click.get_current_context().exit(1)
+    click.echo(f"identical: every output of {replay.recording.scans} scans", err=bool(exports))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        # A spreadsheet would take it for a formula.
+        return f"'{value}"
+    return int(value) if isinstance(value, bool) else value

@@ -1,0 +1,1 @@
+"""Power-fail memory: what survives a restart, and how a job is taken up again."""
