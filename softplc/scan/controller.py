@@ -13,7 +13,6 @@ from softplc.core.block import Block
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
 from softplc.core.errors import InputError
-from softplc.core.image import Tag
 from softplc.core.instance import Instance
 from softplc.core.machine import Machine
 from softplc.core.memory import Memory

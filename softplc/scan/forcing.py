@@ -32,10 +32,10 @@ class Forceable:
         self.ranges: dict[str, tuple[float, float]] = {}
         self.outputs: set[str] = set()
         for port in ports:
-            for key, point in (port.spec.inputs | port.spec.outputs).items():
+            for key, mapped in (port.spec.inputs | port.spec.outputs).items():
                 name = port.points[key].name
                 if key != HEARTBEAT and name not in guarded:
-                    self.ranges[name] = value_range(point)
+                    self.ranges[name] = value_range(mapped)
                 if key in port.spec.outputs:
                     self.outputs.add(name)
 

@@ -45,6 +45,7 @@ class Keeper:
         self._machine, self._names = controller.machine, controller.memory.names
         self._retention, self._store, self._report = retention, store, report
         self._column = {name: index for index, name in enumerate(self._names)}
+        self.latest = start
         self._window, self._lock = Window(self._machine.period_s, start), threading.Lock()
         self._programs: dict[str, Program] = {}
         self._slow_work = ThreadPoolExecutor(1, "recordings")
@@ -57,7 +58,7 @@ class Keeper:
         self._thread: threading.Thread | None = None
 
     def expect(self, program: Program) -> None:
-        """Keeps a program that the scan is about to load, and lets go of those out of the window."""
+        """Keeps a program that the scan is about to load, and drops those out of the window."""
         with self._lock:
             wanted = self._window.programs() | set(list(self._programs)[-8:])
             self._programs = {key: kept for key, kept in self._programs.items() if key in wanted}
@@ -72,6 +73,9 @@ class Keeper:
         if self._thread:
             self._thread.join()
         self._slow_work.shutdown()
+
+    def memory(self) -> dict[str, Any]:
+        return dict(zip(self._names, marshal.loads(self.latest.values), strict=True))
 
     def save_recording(self, path: Path) -> None:
         with self._lock:
@@ -90,7 +94,7 @@ class Keeper:
             while open_ and (message := channel.receive()):
                 if open_ := message[0] != "closed":
                     first, rows, calls, end = message[1]
-                    last = Checkpoint(*end)
+                    self.latest = last = Checkpoint(*end)
                     with self._lock:
                         self._window.add(Batch(first, rows, calls, last))
             # After a slow disk, only the newest state is worth writing.

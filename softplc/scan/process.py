@@ -25,7 +25,7 @@ MAX_GARBAGE = 20_000
 
 
 class ScanProcess:
-    """`channel` carries commands and notices, and `batches` what the recorder and the store need."""
+    """`channel` carries commands and notices; `batches` feeds the recorder and the store."""
 
     def __init__(
         self,

@@ -17,20 +17,20 @@ import structlog
 
 from softplc.core.alarms import Notice
 from softplc.core.errors import InputError
-from softplc.scan.keeper import Keeper
-from softplc.scan.timing import PluginTimer
-from softplc.scan.recording.batch import Batcher
-from softplc.scan.retention.store import Store
-from softplc.scan.retention.resume import Retention, SavedState, read_saved
 from softplc.core.machine import Machine
 from softplc.core.program import Program
 from softplc.fieldbus.bus import Bus, Connect, connect_real
 from softplc.scan import children
 from softplc.scan.channel import Channel, share_program
 from softplc.scan.controller import Controller
+from softplc.scan.keeper import Keeper
 from softplc.scan.notices import log_notice
 from softplc.scan.process import ScanProcess
+from softplc.scan.recording.batch import Batcher
+from softplc.scan.retention.resume import Retention, SavedState, read_saved
+from softplc.scan.retention.store import Store
 from softplc.scan.snapshots import Snapshots
+from softplc.scan.timing import PluginTimer
 from softplc.sim.plant import Plant
 from softplc.sim.server import PlantServer
 
@@ -73,11 +73,9 @@ class Runtime:
         self.permits = {name: controller.engine.wiring.pools[name] for name in controller.permits()}
         """The interlock tags that guard each permit."""
         self.forceable = controller.forceable
-        self.forces: dict[str, str] = {}
-        """The forced points, each with its value as text."""
         self.snapshots = Snapshots(self.tags.values())
         self.texts = {name: "" for name, tag in self.tags.items() if tag.type is str}
-        self.listeners: list[Callable[[Notice], None]] = [log_notice, self._track_forces]
+        self.listeners: list[Callable[[Notice], None]] = [log_notice]
         self.processes: dict[str, BaseProcess] = {}
         self._ends: dict[str, socket.socket] = {}
         self._heard = 0, time.monotonic()
@@ -179,6 +177,10 @@ class Runtime:
             if self._plant:
                 self._ends["plant"].send(json.dumps(program.setup).encode())
 
+    def memory(self) -> dict[str, Any]:
+        """All that the blocks remember, by name, as of one scan in the last 30 ms or so."""
+        return self._keeper.memory()
+
     def save_recording(self, path: Path) -> None:
         """Writes the last minute. It takes a while, and may be called from any thread."""
         self._keeper.save_recording(path)
@@ -189,12 +191,6 @@ class Runtime:
 
     def _report(self, alarm: str, detail: str | None) -> None:
         self.channel.send("report", (alarm, detail))
-
-    def _track_forces(self, notice: Notice) -> None:
-        if notice.kind == "force" and notice.text == "released":
-            self.forces.pop(notice.source, None)
-        elif notice.kind == "force":
-            self.forces[notice.source] = notice.text.removeprefix("forced to ")
 
     def poll(self, timeout_s: float) -> None:
         """Takes the scan's messages and acts as its watchdog. Call it several times a second."""

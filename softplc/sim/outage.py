@@ -6,8 +6,7 @@ import marshal
 from typing import Any
 
 from softplc.scan.controller import Controller
-from softplc.scan.plain_data import to_json
-from softplc.scan.plain_data import from_json
+from softplc.scan.plain_data import from_json, to_json
 from softplc.scan.retention.resume import Retention, SavedState
 
 SAVED_EVERY_S = 0.1

@@ -17,7 +17,7 @@ class Chapter(NamedTuple):
 
 
 class Window:
-    """Only a chapter's first checkpoint is kept, so the window costs little more than its images."""
+    """Only a chapter's first checkpoint is kept, so this costs little more than the images."""
 
     def __init__(self, period_s: float, start: Checkpoint) -> None:
         self._chapter_scans = round(CHAPTER_S / period_s)
