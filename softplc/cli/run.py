@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,26 +13,45 @@ from softplc.cli.arguments import machine_command
 if TYPE_CHECKING:
     from softplc.core.machine import Machine
 
+_PORT = click.IntRange(0, 65535)
+
 
 @machine_command(program="optional")
 @click.option(
     "--sim", is_flag=True, help="Start the simulated machine too, on free loopback ports."
 )
-def command(machine: Machine, program_file: str | None, options: dict[str, Any], sim: bool) -> None:
+@click.option(
+    "--state",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Keep memory, history, recordings and programs here. Without it nothing is kept.",
+)
+@click.option("--modbus-port", type=_PORT, metavar="N", help="Default 5020; 0 picks a free one.")
+@click.option("--http-port", type=_PORT, metavar="N", help="Default 8080; 0 picks a free one.")
+def command(
+    machine: Machine,
+    program_file: str | None,
+    options: dict[str, Any],
+    sim: bool,
+    state: Path | None,
+    modbus_port: int | None,
+    http_port: int | None,
+) -> None:
     """Run the controller in real time. Nothing moves until it is told to."""
     import structlog
 
-    from softplc.scan.runtime import ProcessLostError, Runtime
+    from softplc.hmi.service import Launch, serve
+    from softplc.scan.runtime import ProcessLostError
 
     program = machine.load_program(program_file, **options) if program_file else None
+    for warning in program.warnings if program else ():
+        click.echo(f"warning: {warning}", err=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with Runtime(machine, program, sim) as runtime:
-            click.echo(f"ready {machine.name}")
-            while True:
-                runtime.poll(0.1)
+        serve(Launch(machine, program, sim, state, modbus_port, http_port), click.echo)
     except KeyboardInterrupt:
-        structlog.get_logger().info("stopped", text="outputs are safe")
+        pass
     except ProcessLostError as error:
         structlog.get_logger().error("stopped", text=str(error))
         click.get_current_context().exit(1)
+    structlog.get_logger().info("stopped", text="outputs are safe")
