@@ -50,7 +50,9 @@ class Machine:
         for name, settings in self.description.devices.items():
             with problems.gathering():
                 section = document["devices"][name]
-                self.devices[name] = Device(name, settings, section, self.description.scan)
+                profile = self.read_config("devices", settings.profile, section.locate("profile"))
+                self.devices[name] = Device(name, settings, section, self.description.scan, profile)
+                self.devices[name].problems.raise_any()
         with problems.gathering():
             self._twins = [instance.node for instance in self.instantiate("blocks")]
         problems.raise_any()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import cast
 
-from softplc.core.composition import read_config
 from softplc.core.description import ScanSettings
 from softplc.core.errors import Origin, Problems, suggest
 from softplc.core.image import Cell, Tag, Terminal
@@ -23,18 +22,22 @@ class Device:
     """Holds no running state: the controller and the plant each build their side from it."""
 
     def __init__(
-        self, name: str, settings: DeviceSettings, section: Section, scan: ScanSettings
+        self,
+        name: str,
+        settings: DeviceSettings,
+        section: Section,
+        scan: ScanSettings,
+        document: Section,
     ) -> None:
         self.name, self.settings, self.section = name, settings, section
-        self.document = read_config("devices", settings.profile, section.locate("profile"))
+        self.document = document
         self.profile = validate(Profile, self.document)
         self.low_first = self.profile.word_order == "low_first"
         self.inputs = self._points("inputs")
         self.outputs = self._points("outputs")
         self.points = self.inputs | self.outputs
-        problems = Problems()
+        self.problems = problems = Problems()
         self._check_points(problems)
-        problems.raise_any()
         self.reads = read_spans(self.inputs, self.profile.max_gap)
         self.writes = write_spans(self.outputs)
         self.exchanges = plan_exchanges(self.reads, self.writes, self.profile.read_write)
@@ -43,7 +46,6 @@ class Device:
         """It is polled every this many scans."""
         self.period_ms = self.every * scan.period_ms
         self._check_timing(scan, problems)
-        problems.raise_any()
 
     def terminals(self, driven: dict[str, Point]) -> dict[str, Tag]:
         """Fresh tags for all points, by point name. Blocks may write those in `driven`."""
