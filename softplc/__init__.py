@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from softplc.cli.arguments import machine_command, pyplot
     from softplc.core.alarms import Alarm
     from softplc.core.block import Block
-    from softplc.core.composition import read_config
     from softplc.core.declarations import (
         HOLD,
         Command,
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
     from softplc.core.validation import Schema, validate
     from softplc.core.yaml_reader import Section, parse_yaml
     from softplc.hmi.display import Plot, Readout, Shares
+    from softplc.sim.charts import Chart
     from softplc.sim.model import Fault, PlantModel
     from softplc.sim.simulation import Simulation
 
@@ -40,6 +40,7 @@ __all__ = [
     "HOLD",
     "Alarm",
     "Block",
+    "Chart",
     "Command",
     "Event",
     "Fault",
@@ -72,7 +73,6 @@ __all__ = [
     "parse_yaml",
     "pyplot",
     "read_bytes",
-    "read_config",
     "read_table",
     "suggest",
     "validate",
@@ -83,7 +83,6 @@ _HOMES = {
     "cli.arguments": "machine_command pyplot",
     "core.alarms": "Alarm",
     "core.block": "Block",
-    "core.composition": "read_config",
     "core.declarations": "HOLD Command Input Interlock Output Parameter Permit Pool Setting "
     "Variable",
     "core.errors": "InputError Origin suggest",
@@ -97,6 +96,7 @@ _HOMES = {
     "core.validation": "Schema validate",
     "core.yaml_reader": "Section parse_yaml",
     "hmi.display": "Plot Readout Shares",
+    "sim.charts": "Chart",
     "sim.model": "Fault PlantModel",
     "sim.simulation": "Simulation",
 }

@@ -15,20 +15,28 @@ from softplc.core.errors import InputError, Origin
 
 @functools.cache
 def _program_options() -> list[click.Option]:
-    from softplc.core.plugins import Plugins, installed
+    from softplc.core.plugins import each_usable
 
     options: dict[str | None, click.Option] = {}
-    for name in installed():
-        # A broken plugin is reported by the machines that load it, and troubles no other.
+    for plugins in each_usable().values():
         with contextlib.suppress(InputError):
-            for _, found in Plugins([name], Origin(name)).results("softplc_program_options"):
-                options |= {option.name: option for option in found}
+            for _, found in plugins.results("softplc_program_options"):
+                options |= {o.name: o for o in found if isinstance(o, click.Option)}
     return list(options.values())
 
 
 class _ProgramCommand(click.Command):
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         return [*super().get_params(ctx), *_program_options()]
+
+
+def set_option() -> click.Option:
+    return click.Option(
+        ["--set", "overrides"],
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Override a key of the description, as in scan.period_ms=1.",
+    )
 
 
 def machine_command(
@@ -49,21 +57,21 @@ def machine_command(
             if program != "none":
                 given = {str(o.name): flags.pop(str(o.name)) for o in _program_options()}
                 flags["options"] = {key: v for key, v in given.items() if v is not None}
-            function(machine=load_machine(machine, overrides), **flags)
+            try:
+                loaded = load_machine(machine, overrides)
+            except InputError:
+                from softplc.cli.check import diagnose
+
+                diagnose(machine, overrides)
+                raise
+            function(machine=loaded, **flags)
 
         params: list[click.Parameter] = [click.Argument(["machine"])]
         if program != "none":
             required = program == "required"
             metavar = "PROGRAM" if required else "[PROGRAM]"
             params.append(click.Argument(["program_file"], required, metavar=metavar))
-        params.append(
-            click.Option(
-                ["--set", "overrides"],
-                multiple=True,
-                metavar="KEY=VALUE",
-                help="Override a key of the description, as in scan.period_ms=1.",
-            )
-        )
+        params.append(set_option())
         kind = click.Command if program == "none" else _ProgramCommand
         return click.command(cls=kind, params=params)(run)
 

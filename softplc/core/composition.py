@@ -1,7 +1,8 @@
-"""Finds a YAML file by name, and lays it over what it extends and under `--set`."""
+"""Finds a YAML file by name, and lays it over the files it names and under `--set`."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,39 +11,50 @@ from softplc.core.sources import Sources
 from softplc.core.yaml_reader import Section, parse_mapping, parse_yaml
 
 FORMAT_VERSION = 1
-MAX_EXTENDS = 16
+MAX_NESTING = 16
 
 
-def read_config(
-    kind: str, name: str, origin: Origin | None = None, sources: Sources | None = None
-) -> Section:
-    """A versioned YAML file of one kind, with everything that it extends merged in."""
-    sources = sources or Sources()
-    return _read(kind, sources.read(kind, name, origin)[0], (), sources)
+def read_config(kind: str, name: str, origin: Origin | None, sources: Sources) -> Section:
+    """A versioned YAML file of one kind, laid over what it extends and then what it includes."""
+    layers: dict[str, Section] = {}
+    _collect(kind, (sources.read(kind, name, origin)[0],), sources, layers)
+    return functools.reduce(overlay, layers.values())
 
 
-def _read(kind: str, file: str, children: tuple[str, ...], sources: Sources) -> Section:
-    own = parse_mapping(sources.texts[file], file)
-    version = own.get("version", 1)
+def _collect(kind: str, chain: tuple[str, ...], files: Sources, layers: dict[str, Section]) -> None:
+    """Adds the last file of `chain` to `layers`, after those it names. Each file counts once."""
+    own = parse_mapping(files.texts[chain[-1]], chain[-1])
+    version = own.get("version", FORMAT_VERSION)
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise InputError(
             own.locate("version"),
             f"format version {version!r} is unknown; this release reads {FORMAT_VERSION}",
         )
-    base = Section(own.origin)
-    if "extends" in own:
-        where, chain = own.locate("extends"), (*children, file)
-        if not isinstance(own["extends"], str):
-            raise InputError(where, "'extends' takes one name or relative path")
-        parent, _ = sources.read(kind, own["extends"], where)
-        if parent in chain:
-            raise InputError(
-                where, f"'{own['extends']}' extends this file in turn; break the cycle"
-            )
-        if len(chain) > MAX_EXTENDS:
-            raise InputError(where, f"more than {MAX_EXTENDS} files extend one another")
-        base = _read(kind, parent, chain, sources)
-    return merge(base, own.without(("extends", "version")))
+    included = own.get("include") or []
+    named = [("extends", own["extends"])] if "extends" in own else []
+    named += [("include", n) for n in (included if isinstance(included, list) else [included])]
+    for key, name in named:
+        where = own.locate(key)
+        if not isinstance(name, str):
+            many = ", or a list of them" if key == "include" else "; put further files in 'include'"
+            raise InputError(where, f"'{key}' takes one name or relative path{many}")
+        file, _ = files.read(kind, name, where)
+        if file in chain:
+            cycle = " -> ".join([*chain[chain.index(file) :], file])
+            raise InputError(where, f"these files name one another: {cycle}; break the cycle")
+        if len(chain) > MAX_NESTING:
+            raise InputError(where, f"files nest deeper than {MAX_NESTING} levels; flatten them")
+        if file not in layers:
+            _collect(kind, (*chain, file), files, layers)
+    layers[chain[-1]] = own.without(("extends", "include", "version"))
+
+
+def overlay(base: Section, over: Section) -> Section:
+    """As `merge`, but a list of plugins adds to the inherited one."""
+    merged = merge(base, over)
+    if isinstance(base.get("plugins"), list) and isinstance(over.get("plugins"), list):
+        merged["plugins"] = base["plugins"] + over["plugins"]
+    return merged
 
 
 def merge(base: Section, over: Section) -> Section:
@@ -63,11 +75,14 @@ def apply_overrides(section: Section, overrides: Sequence[str]) -> Section:
     """Applies `dotted.key=value` settings."""
     for number, override in enumerate(overrides, 1):
         origin = Origin("--set", number)
-        key, equals, text = override.partition("=")
+        key, _, text = override.partition("=")
         parts = key.strip().split(".")
-        if not equals or not all(parts) or len(parts) > 16:
+        if not text.strip() or not all(parts) or len(parts) > 16:
             raise InputError(origin, f"write '{override}' as dotted.key=value")
-        section = merge(section, _nest(section, parts, parse_yaml(text, "--set"), origin))
+        whole = section.origin
+        value = parse_yaml("\n" * (number - 1) + text, "--set")
+        section = overlay(section, _nest(section, parts, value, origin))
+        section.origin = whole
     return section
 
 

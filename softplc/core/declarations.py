@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, Generic, Never, TypeVar
 if TYPE_CHECKING:
     from typing_extensions import TypeForm
 
+    from softplc.core.errors import Origin
+
 T = TypeVar("T")
 
 
@@ -123,6 +125,14 @@ class Input(Pin[T]):
         super().__init__(type, default, unit, doc)
         self.source, self.delayed, self.safety = source, delayed, safety
         self.optional = default is not UNSET
+
+
+class Operand(Input[Any]):
+    """A tag of any type, which an expression at `origin` names."""
+
+    def __init__(self, tag: str, origin: Origin, *, delayed: bool, safety: bool) -> None:
+        super().__init__(int, source=tag, delayed=delayed, safety=safety)
+        self.origin = origin
 
 
 class Pool(Input[T]):

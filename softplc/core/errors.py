@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+MAX_PROBLEMS = 100
+
 
 class Origin(NamedTuple):
     """A line of a file. Line 1 stands for the file as a whole."""
@@ -38,6 +40,9 @@ class Problems:
     def add(self, origin: Origin, message: str) -> None:
         if (origin, message) not in self.found:
             self.found.append((origin, message))
+        if len(self.found) > MAX_PROBLEMS:
+            self.found[MAX_PROBLEMS:] = [(origin, "there are more errors; mend those above first")]
+            self.raise_any()
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +12,9 @@ import pydantic
 from softplc.core.block import Node
 from softplc.core.declarations import UNSET, Parameter, Setting
 from softplc.core.description import BlockEntry
-from softplc.core.errors import InputError, suggest
-from softplc.core.validation import Schema, validate
+from softplc.core.errors import InputError, Problems, suggest
+from softplc.core.image import Tag
+from softplc.core.validation import Schema, salvage
 from softplc.core.yaml_reader import Section
 
 
@@ -27,9 +29,31 @@ class Instance:
     every: int = 1
     """It runs every this many scans."""
     section: Section | None = None
+    doubtful: bool = False
+    """Some of its keys were wrong, so what follows from that is not worth reporting."""
+    lost: Collection[str] = ()
+    """The same for tags that begin with one of these: their entries could not be read."""
 
     def locate(self, *path: str) -> Any:
         return self.section.locate(*path) if self.section else self.node.origin
+
+
+class Tailored:
+    """A node type whose pins depend on its entry, as an expression's do."""
+
+    __slots__ = ()
+
+    @classmethod
+    def tailor(cls, entry: Any, section: Section) -> dict[str, Any]:
+        """The body of a subclass for this one entry."""
+        raise NotImplementedError
+
+    def connect(self, tags: Mapping[str, Tag]) -> None:
+        """Told the tag behind each of its operands, once they are all found."""
+
+
+class _ClosedEntry(BlockEntry):
+    model_config = Schema.model_config
 
 
 @functools.cache
@@ -47,24 +71,31 @@ def settings_model(node_type: type[Node]) -> type[BlockEntry]:
         )
         for key, declared in node_type.declared(Parameter | Setting)
     }
-    closed = type("Entry", (BlockEntry,), {"model_config": Schema.model_config})
-    return pydantic.create_model(node_type.__name__, __base__=closed, **fields)
+    return pydantic.create_model(node_type.__name__, __base__=_ClosedEntry, **fields)
 
 
 def instantiate(
-    name: str, section: Section, types: dict[str, tuple[str, Any]], scan_ms: float
-) -> Instance:
-    """`types` gives each known type's plugin and class."""
-    if section["type"] not in types:
+    name: str, section: Section, types: dict[str, tuple[str, Any]], scan_ms: float, found: Problems
+) -> Instance | None:
+    """`types` gives each known type's plugin and class. What is wrong goes to `found`."""
+    named_plugin, _, type_name = section["type"].rpartition(".")
+    plugin, node_type = types.get(type_name, ("", None))
+    if node_type is None or named_plugin not in ("", plugin):
         raise InputError(
             section.locate("type"),
             f"no loaded plugin provides the type '{section['type']}'; add its plugin to "
-            f"'plugins', or {suggest(section['type'], types)}",
+            f"'plugins', or {suggest(type_name, types)}",
         )
-    plugin, node_type = types[section["type"]]
-    entry = validate(settings_model(node_type), section)
+    entry = salvage(settings_model(node_type), section, found)
+    if entry is None:
+        return None
+    if issubclass(node_type, Tailored):
+        body = {"__module__": node_type.__module__, "__doc__": node_type.__doc__}
+        body |= node_type.tailor(entry, section)
+        node_type = type(node_type)(node_type.__name__, (node_type,), body)
     node = node_type(name, section.locate("type"))
     for key, _ in node_type.declared(Parameter | Setting):
         setattr(node, key, getattr(entry, key))
     every = max(1, round((entry.period_ms or node_type.period_ms or scan_ms) / scan_ms))
-    return Instance(node, plugin, entry.device, entry.wire, every, section)
+    doubtful = entry.model_fields_set != set(section)
+    return Instance(node, plugin, entry.device, entry.wire, every, section, doubtful)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -11,22 +12,26 @@ import pydantic
 
 from softplc.core.block import Block
 from softplc.core.composition import apply_overrides, read_config
-from softplc.core.description import Description
+from softplc.core.description import Reading, plugins_named
 from softplc.core.errors import InputError, Origin, Problems
 from softplc.core.instance import Instance, instantiate
-from softplc.core.plugins import Plugins
+from softplc.core.plugins import Plugins, describe
 from softplc.core.program import MAX_PROGRAM_BYTES, Program
 from softplc.core.sources import MAX_FILES, Sources
 from softplc.core.text import read_bytes
-from softplc.core.validation import Schema, validate
+from softplc.core.validation import Schema
 from softplc.core.yaml_reader import Section
+from softplc.fieldbus import pins
 from softplc.fieldbus.device import Device
+from softplc.fieldbus.load import plan_links
+from softplc.sim.model import PlantModel
 
 if TYPE_CHECKING:
     from softplc.core.table import Table
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Schema)
+_KINDS = {"blocks": ("softplc_blocks", Block), "plant": ("softplc_plant_models", PlantModel)}
 
 
 def load_machine(name: str | Path, overrides: Sequence[str] = ()) -> Machine:
@@ -37,26 +42,39 @@ def load_machine(name: str | Path, overrides: Sequence[str] = ()) -> Machine:
 class Machine:
     """What `Block.setup` and the hooks are given. It holds no running state."""
 
-    def __init__(self, name: str, overrides: Sequence[str], files: Sources) -> None:
+    def __init__(
+        self, name: str, overrides: Sequence[str], files: Sources, found: Problems | None = None
+    ) -> None:
+        """With `found`, errors go there, and the machine is good only for finding more."""
         self._files, self._asked = files, {"machine": name, "overrides": list(overrides)}
-        self.document = document = apply_overrides(self.read_config("machines", name), overrides)
+        self.document = apply_overrides(self.read_config("machines", name), overrides)
         self.name = Path(files.read("machines", name)[0]).stem
-        names = validate(_PluginList, document.without(set(document) - {"plugins"})).plugins
-        self.plugins = Plugins(names, document.locate("plugins"))
-        self.description = self._validate()
+        self.plugins = Plugins(plugins_named(self.document))
+        self._found: Problems | None = found or Problems()
+        sections = self.plugins.catalogue("softplc_sections", Schema)
+        models = {key: model for key, (_, model) in sections.items()}
+        self._reading = Reading(self.document, models, self._found)
+        self.description = self._reading.description
         self.period_s = self.description.scan.period_ms / 1000
-        problems = Problems()
         self.devices: dict[str, Device] = {}
-        for name, settings in self.description.devices.items():
-            with problems.gathering():
-                section = document["devices"][name]
-                profile = self.read_config("devices", settings.profile, section.locate("profile"))
-                self.devices[name] = Device(name, settings, section, self.description.scan, profile)
-                self.devices[name].problems.raise_any()
-        with problems.gathering():
-            self._twins = [instance.node for instance in self.instantiate("blocks")]
-        problems.raise_any()
+        self.bus_load: list[str] = []
+        self._add_devices(self._found)
+        self._twins = [instance.node for instance in self.instantiate("blocks")]
         self.set_up(self._twins)
+        if found is None:
+            self._found.raise_any()
+            self._found = None
+
+    def _add_devices(self, problems: Problems) -> None:
+        for name, settings in self.description.devices.items():
+            section, scan = self.document["devices"][name], self.description.scan
+            with problems.gathering():
+                profile = self.read_config("devices", settings.profile, section.locate("profile"))
+                self.devices[name] = Device(name, settings, section, scan, profile)
+                self.devices[name].problems.raise_any()
+        self._reading.lost["devices"] |= set(self.description.devices) - set(self.devices)
+        with problems.gathering():
+            self.bus_load = plan_links(self.devices.values())
 
     def sources(self) -> dict[str, Any]:
         """Every file that the machine has read, and its overrides, as data fit for JSON."""
@@ -87,41 +105,40 @@ class Machine:
         file, text = self._files.read("tables", name, origin)
         return parse_table(text, file, columns, optional)
 
-    def _validate(self) -> Description:
-        sections: dict[str, Any] = {
-            key: (model, pydantic.Field({}, validate_default=True))
-            for key, (_, model) in self.plugins.catalogue("softplc_sections").items()
-        }
-        model = pydantic.create_model("Description", __base__=Description, **sections)
-        return validate(model, self.document)
-
     def instantiate(self, key: str) -> list[Instance]:
         """Fresh nodes for the entries under `blocks` or `plant`."""
-        hook = "softplc_blocks" if key == "blocks" else "softplc_plant_models"
-        types = self.plugins.catalogue(hook)
-        problems = Problems()
+        hook, base = _KINDS[key]
+        types = self.plugins.catalogue(hook, base)
+        problems, lost = self._found or Problems(), self._reading.lost
         instances = []
-        for name, section in self.document.get(key, {}).items():
+        for name in getattr(self.description, key):
+            section, instance = self.document[key][name], None
             with problems.gathering():
-                instances.append(instantiate(name, section, types, self.period_s * 1000))
-        problems.raise_any()
+                instance = instantiate(name, section, types, self.period_s * 1000, problems)
+            if instance:
+                instances.append(instance)
+            else:
+                lost[key].add(name)
+        gone = [
+            *lost[key],
+            *(f"{kind}.{n}" for n in lost["devices"] for kind in ("device", "link")),
+        ]
+        for instance in instances:
+            instance.lost = [f"{name}." for name in gone]
+        if not self._found:
+            problems.raise_any()
         return instances
 
     def set_up(self, blocks: list[Block]) -> None:
-        problems = Problems()
+        lost = self._reading.lost
+        if lost["devices"] or lost["blocks"] or not self._reading.whole:
+            return  # Blocks would only complain of what is missing.
+        problems = self._found or Problems()
         for block in blocks:
-            with problems.gathering():
-                try:
-                    block.setup(self)
-                except InputError:
-                    raise
-                except Exception as error:
-                    raise InputError(
-                        block.origin,
-                        f"{block.name} failed to set up ({type(error).__name__}: {error}); "
-                        f"tell the author of {type(block).__module__}",
-                    ) from error
-        problems.raise_any()
+            with problems.gathering(), _blaming(block, "set up"):
+                block.setup(self)
+        if not self._found:
+            problems.raise_any()
 
     def blocks(self, kind: type[T]) -> list[T]:
         """The blocks of one class, for their settings only: these twins never run."""
@@ -129,7 +146,7 @@ class Machine:
 
     def section(self, model: type[S]) -> S:
         """The top-level section that a plugin declared with this model."""
-        return next(value for _, value in self.description if isinstance(value, model))
+        return next(value for value in self._reading.sections.values() if isinstance(value, model))
 
     def extensions(self, kind: type[T]) -> list[T]:
         """What the loaded plugins offer of one class."""
@@ -139,6 +156,14 @@ class Machine:
     def device_of(self, block: Block) -> Device | None:
         name = self.description.blocks[block.name].device or ""
         return self.devices.get(name.partition(".")[0])
+
+    def range_of(self, block: Block, pin: str) -> tuple[float, float] | None:
+        """The values that the register behind a pin can hold; None if it has no register."""
+        return pins.register_range(self.devices, self.description.blocks[block.name], pin)
+
+    def skew_s(self, blocks: Sequence[Block], pin: str) -> float:
+        """The most by which the ages of these blocks' outputs can differ in their devices."""
+        return pins.skew_s(self.devices, (self.description.blocks[b.name] for b in blocks), pin)
 
     def locate(self, block: Block, *path: str | int) -> Origin:
         """The line that sets one of a block's keys."""
@@ -160,14 +185,24 @@ class Machine:
         program = self.compile(path, **options)
         problems = Problems()
         for block in self._twins:
-            with problems.gathering():
+            with problems.gathering(), _blaming(block, "take the program"):
                 block.prepare(program)
         problems.raise_any()
         return program
 
 
-class _PluginList(Schema):
-    plugins: list[str] = pydantic.Field([])
+@contextlib.contextmanager
+def _blaming(block: Block, task: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            block.origin,
+            f"{block.name} failed to {task} ({describe(error)}); "
+            f"tell the author of {type(block).__module__}",
+        ) from error
 
 
 class _Saved(Schema):

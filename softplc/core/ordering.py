@@ -8,7 +8,7 @@ import heapq
 from softplc.core.alarms import Latch
 from softplc.core.errors import InputError
 from softplc.core.image import Tag
-from softplc.core.instance import Instance
+from softplc.core.instance import Instance, Tailored
 from softplc.core.supervisor import Supervisor
 from softplc.core.wiring import Feed
 
@@ -36,10 +36,16 @@ def run_order(feeds: dict[Instance, list[Feed]]) -> list[Instance]:
         sorter.prepare()
     except graphlib.CycleError as error:
         loop = [instances[index] for index in error.args[1]]
+        written = [instance for instance in loop if isinstance(instance.node, Tailored)]
+        remedy = (
+            f"in {written[0].node.name}, write previous(TAG) to read the last scan's value"
+            if written
+            else "one of the inputs must be declared delayed"
+        )
         raise InputError(
-            loop[0].locate(),
+            (written or loop)[0].locate(),
             f"these blocks wait for each other: {' -> '.join(i.node.name for i in loop)}; "
-            "one of the inputs must be declared delayed",
+            + remedy,
         ) from None
     order: list[Instance] = []
     ready: list[int] = []

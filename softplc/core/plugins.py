@@ -2,88 +2,144 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
-from collections.abc import Iterable
+import importlib
+import traceback
+from collections.abc import Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 import pluggy
 
 from softplc.core import hookspec
-from softplc.core.errors import InputError, Origin, suggest
+from softplc.core.errors import InputError, Origin, Problems, suggest
+
+CORE = "softplc"
 
 
 @functools.cache
-def installed() -> dict[str, EntryPoint]:
-    return {point.name: point for point in entry_points(group="softplc.plugins")}
+def installed() -> dict[str, list[EntryPoint]]:
+    found: dict[str, list[EntryPoint]] = {}
+    for point in entry_points(group="softplc.plugins"):
+        found.setdefault(point.name, []).append(point)
+    return found
+
+
+def describe(error: BaseException) -> str:
+    """An exception from a plugin's code, with the line of that code, for its author."""
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [f for f in frames if "/softplc/core/" not in f.filename and "<" not in f.filename]
+    at = f" at {theirs[-1].filename}:{theirs[-1].lineno}" if theirs else ""
+    if isinstance(error, SyntaxError):
+        return f"SyntaxError at {error.filename}:{error.lineno}: {error.msg}"
+    return f"{type(error).__name__}{at}: {' '.join(str(error).split())}"
 
 
 class Plugins:
-    """A set of loaded plugins. `origin` is the line that asked for them."""
+    """A set of loaded plugins. `names` gives the line that asked for each."""
 
-    def __init__(self, names: Iterable[str], origin: Origin) -> None:
-        self.origin = origin
+    def __init__(self, names: Mapping[str, Origin]) -> None:
         self.manager = pluggy.PluginManager("softplc")
         self.manager.add_hookspecs(hookspec)
-        self._seen: set[str] = set()
-        for name in names:
-            self._load(name)
+        self.manager.register(importlib.import_module("softplc.logic.plugin"), CORE)
+        self._origins = {CORE: Origin(CORE)}
+        problems = Problems()
+        for name, origin in names.items():
+            with problems.gathering():
+                self._load(name, origin)
+        problems.raise_any()
 
-    def _load(self, name: str) -> None:
-        if name in self._seen:
+    def _load(self, name: str, origin: Origin, needed_by: str = "") -> None:
+        if name in self._origins:
             return
-        self._seen.add(name)
-        if name not in installed():
+        self._origins[name] = origin
+        points = installed().get(name, [])
+        if not points:
+            which = f"'{name}', which '{needed_by}' requires," if needed_by else f"'{name}'"
             raise InputError(
-                self.origin,
-                f"no plugin '{name}' is installed; install it, or {suggest(name, installed())}",
+                origin,
+                f"no plugin {which} is installed; install it, or {suggest(name, installed())}",
             )
-        try:
-            module = installed()[name].load()
-        except Exception as error:
-            raise self._broken(name, error) from error
-        version = getattr(module, "API_VERSION", None)
-        if version != hookspec.API_VERSION:
+        if len(modules := sorted({point.value for point in points})) > 1:
             raise InputError(
-                self.origin,
-                f"the plugin '{name}' has API_VERSION {version}, but this softplc has "
-                f"{hookspec.API_VERSION}; install a release of the plugin that matches",
+                origin, f"{' and '.join(modules)} are both the plugin '{name}'; uninstall one"
             )
-        for required in getattr(module, "REQUIRES", ()):
-            self._load(required)
-        try:
+        with self.blaming(name):
+            module = points[0].load()
+            version = getattr(module, "API_VERSION", None)
+            if version != hookspec.API_VERSION:
+                raise InputError(
+                    origin,
+                    f"the plugin '{name}' has API_VERSION {version!r}, but this softplc has "
+                    f"{hookspec.API_VERSION}; install a release of the plugin that matches",
+                )
+            required = getattr(module, "REQUIRES", ())
+            for other in [required] if isinstance(required, str) else required:
+                self._load(other, origin, name)
+            for key in filter(lambda key: key.startswith("softplc_"), vars(module)):
+                _check_hook(module, key)
             self.manager.register(module, name)
-            self.manager.check_pending()
-        except (pluggy.PluginValidationError, ValueError) as error:
-            raise self._broken(name, error) from error
 
-    def _broken(self, name: str, error: Exception) -> InputError:
-        return InputError(
-            self.origin,
-            f"the plugin '{name}' is broken ({type(error).__name__}: {error}); "
-            "mend it, or take it out of 'plugins'",
-        )
+    @contextlib.contextmanager
+    def blaming(self, name: str) -> Iterator[None]:
+        """Turns whatever a plugin's code raises into an error that names the plugin."""
+        try:
+            yield
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise InputError(
+                self._origins[name],
+                f"the plugin '{name}' is broken ({describe(error)}); "
+                "mend it, or take it out of the description",
+            ) from error
 
     def results(self, hook: str) -> list[tuple[str, Any]]:
-        """Each plugin's answer to a hook without arguments, required plugins first."""
-        answers = []
-        for implementation in getattr(self.manager.hook, hook).get_hookimpls():
-            try:
-                answers.append((implementation.plugin_name, implementation.function()))
-            except Exception as error:
-                raise self._broken(implementation.plugin_name, error) from error
-        return [(name, answer) for name, answer in answers if answer]
+        """Each plugin's answer to a hook that gives a list, required plugins first."""
+        return list(self._answers(hook, list | tuple, "a list"))
 
-    def catalogue(self, hook: str) -> dict[str, tuple[str, Any]]:
-        """The plugins' mappings joined: each name with its plugin and its value."""
+    def catalogue(self, hook: str, base: type) -> dict[str, tuple[str, Any]]:
+        """The plugins' mappings of names to classes, joined: each name's plugin and class."""
         found: dict[str, tuple[str, Any]] = {}
-        for plugin, answer in self.results(hook):
+        for plugin, answer in self._answers(hook, dict, "a dict"):
             for name, value in answer.items():
+                with self.blaming(plugin):
+                    if not (isinstance(value, type) and issubclass(value, base)):
+                        raise TypeError(f"{hook} gives '{name}', which is no {base.__name__} class")
                 if name in found:
                     raise InputError(
-                        self.origin,
+                        self._origins[plugin],
                         f"the plugins '{found[name][0]}' and '{plugin}' both provide '{name}'; "
                         "load only one of them",
                     )
                 found[name] = plugin, value
         return found
+
+    def _answers(self, hook: str, kind: Any, wanted: str) -> Iterator[tuple[str, Any]]:
+        for implementation in getattr(self.manager.hook, hook).get_hookimpls():
+            with self.blaming(implementation.plugin_name):
+                answer = implementation.function()
+                if not isinstance(answer, kind | None):
+                    raise TypeError(f"{hook} must return {wanted}")
+            if answer:
+                yield implementation.plugin_name, answer
+
+
+def _check_hook(module: object, key: str) -> None:
+    """pluggy passes over an unmarked or misspelt hook in silence."""
+    if callable(function := getattr(module, key)):
+        hooks = [name for name in vars(hookspec) if name.startswith("softplc_")]
+        if key not in hooks:
+            raise TypeError(f"there is no hook {key}; {suggest(key, hooks)}")
+        if not hasattr(function, "softplc_impl"):
+            raise TypeError(f"{key} is not marked with @softplc.hookimpl")
+
+
+def each_usable() -> dict[str, Plugins]:
+    """Every installed plugin that loads. A broken one is reported by the machines that name it."""
+    usable = {}
+    for name in sorted(installed()):
+        with contextlib.suppress(InputError):
+            usable[name] = Plugins({name: Origin(name)})
+    return usable

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import typing
 from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar
@@ -12,6 +13,16 @@ from softplc.core.errors import Problems, suggest
 from softplc.core.yaml_reader import Section
 
 Name = Annotated[str, pydantic.StringConstraints(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)]
+Text = Annotated[str, pydantic.StringConstraints(min_length=1, max_length=200)]
+
+
+def _as_text(value: object) -> object:
+    return str(value) if isinstance(value, int | float) else value
+
+
+Expression = Annotated[
+    str, pydantic.BeforeValidator(_as_text, json_schema_input_type=str | float | bool)
+]
 
 
 class Schema(pydantic.BaseModel):
@@ -41,13 +52,17 @@ def validate(model: type[M], section: Section) -> M:
     except pydantic.ValidationError as error:
         problems = Problems()
         for detail in error.errors():
-            path = detail["loc"]
+            path = tuple(step for step in detail["loc"] if step != "[key]")
             key = next((str(step) for step in reversed(path) if isinstance(step, str)), "")
-            if detail["type"] == "extra_forbidden":
+            if detail["type"] == "extra_forbidden" and detail["input"] == {} and key.isdigit():
+                message = f"'{key}' stands alone after a comma; write numbers with a decimal point"
+            elif detail["type"] == "extra_forbidden":
                 known = [name for owner in _models_at(model, path[:-1]) for name in _keys(owner)]
                 message = f"unknown key '{key}'; {suggest(key, known)}"
             elif detail["type"] == "missing":
                 message = f"'{key}' is missing; add it"
+            elif detail["type"] == "string_pattern_mismatch" and "[a-z]" in detail["msg"]:
+                message = f"'{detail['input'][:60]}' is no name; use a-z, 0-9 and _, a letter first"
             else:
                 message = _describe(key, detail["input"], detail["msg"])
             problems.add(section.locate(*path), message)
@@ -55,11 +70,29 @@ def validate(model: type[M], section: Section) -> M:
         raise
 
 
+def salvage(model: type[M], section: Section, problems: Problems) -> M | None:
+    """Notes what is wrong, and gives the model without those keys, so that checking can go on."""
+    with problems.gathering():
+        return validate(model, section)
+    try:
+        return model.model_validate(section)
+    except pydantic.ValidationError as error:
+        wrong = {str(detail["loc"][0]) for detail in error.errors() if detail["loc"]}
+    try:
+        return model.model_validate(section.without(wrong))
+    except pydantic.ValidationError:
+        return None
+
+
 def _describe(key: str, value: Any, reason: str) -> str:
     reason = reason.removeprefix("Value error, ").replace("Input should", "it should")
-    if isinstance(value, dict | list):
+    reason = re.sub(r"a valid dictionary.*", "lines of the form 'key: value'", reason)
+    reason = reason.partition(", unable to ")[0]
+    if isinstance(value, dict | list) and (value or "it should" not in reason):
         return f"'{key}': {reason}" if key else reason
-    shown = "empty" if value is None else repr(value)[:60]
+    if isinstance(value, str) and re.fullmatch(r"[-+]?\d+,\d+", value):
+        reason += ", with a decimal point"
+    shown = "empty" if value in (None, {}, []) else repr(value)[:60]
     return f"'{key}' cannot be {shown}: {reason}"
 
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from softplc.core.declarations import Diagnostic, Input, Output, Pool
+from softplc.core.declarations import Diagnostic, Input, Operand, Output, Pool
 from softplc.core.errors import Problems, suggest
 from softplc.core.image import Cell, Tag, Terminal
-from softplc.core.instance import Instance
+from softplc.core.instance import Instance, Tailored
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Wiring:
         self.pools: dict[str, list[Tag]] = defaultdict(list)
         self._tags = tags
         self._problems = Problems()
+        self._lost = tuple(dict.fromkeys(name for i in instances for name in i.lost))
         read = {pin.pool for instance in instances for _, pin in instance.node.declared(Pool)}
         for instance in instances:
             self._check_keys(instance)
@@ -39,15 +40,46 @@ class Wiring:
         for instance in instances:
             for key, pin in instance.node.declared(Input):
                 self._connect_input(instance, key, pin)
+            if isinstance(instance.node, Tailored):
+                self._connect_expression(instance)
         self._problems.raise_any()
+        for feeds in self.feeds.values():
+            for feed in feeds:
+                self._spread_safety(feed)
 
     def _fail(self, instance: Instance, key: str, message: str) -> None:
-        self._problems.add(instance.locate("wire", key), f"{instance.node.name}.{key} {message}")
+        node = instance.node
+        if isinstance(pin := node.declarations.get(key), Operand):
+            self._problems.add(pin.origin, f"{node.name} {message}")
+        else:
+            self._problems.add(instance.locate("wire", key), f"{node.name}.{key} {message}")
+
+    def _unwired(self, instance: Instance, key: str) -> None:
+        if not instance.doubtful:
+            self._fail(instance, key, "is not wired; give the block a 'device' or a 'wire' entry")
+
+    def _connect_expression(self, instance: Instance) -> None:
+        tags = {feed.key: feed.sources[0] for feed in self.feeds[instance]}
+        if all(key in tags for key, _ in instance.node.declared(Operand)):
+            with self._problems.gathering():
+                instance.node.connect(tags)
+
+    def _spread_safety(self, feed: Feed) -> None:
+        """What a safety input reads through expressions is as much a matter of safety."""
+        waiting = [feed] if feed.pin.safety else []
+        while waiting:
+            owners = [tag.owner for tag in waiting.pop().sources if isinstance(tag.owner, Tailored)]
+            for instance in (i for i in self.feeds if i.node in owners):
+                for further in self.feeds[instance]:
+                    if not further.pin.safety:
+                        further.pin.safety = True
+                        waiting.append(further)
 
     def _check_keys(self, instance: Instance) -> None:
-        pins = [key for key, pin in instance.node.declared(Input | Output) if type(pin) is not Pool]
+        kinds = Output if isinstance(instance.node, Tailored) else Input | Output
+        pins = [key for key, pin in instance.node.declared(kinds) if not isinstance(pin, Pool)]
         for key in instance.wire:
-            if key not in pins or isinstance(instance.node.declarations[key], Pool):
+            if key not in pins:
                 self._fail(instance, key, f"is not a pin that can be wired; {suggest(key, pins)}")
 
     def _connect_output(
@@ -56,7 +88,7 @@ class Wiring:
         tag = self._tags[f"{instance.node.name}.{key}"]
         for pool in pin.pools:
             self.pools[pool].append(tag)
-            if pool not in read:
+            if pool not in read and not self._lost:
                 self._fail(
                     instance, key, f"joins '{pool}', which no block reads; {suggest(pool, read)}"
                 )
@@ -69,7 +101,7 @@ class Wiring:
         elif instance.device:
             name = f"device.{instance.device}.{key}"
         else:
-            self._fail(instance, key, "is not wired; give the block a 'device' or a 'wire' entry")
+            self._unwired(instance, key)
             return
         point = self._find(instance, key, str(name))
         if point is None:
@@ -92,15 +124,16 @@ class Wiring:
             sources = [Tag(repr(name), Cell(name), "value", None, type(name), pin.unit)]
         elif key not in instance.wire and name not in self._tags and pin.optional:
             return
-        elif not name:
-            self._fail(instance, key, "is not wired; give the block a 'device' or a 'wire' entry")
+        elif not name or (instance.doubtful and name.startswith("link..")):
+            self._unwired(instance, key)
             return
         else:
             sources = [tag] if (tag := self._find(instance, key, name)) else []
         for source in sources:
             if isinstance(source.declared, Diagnostic):
                 self._fail(instance, key, f"cannot read {source.name}, which depends on real time")
-            self._match(instance, key, source, wanted)
+            if not isinstance(pin, Operand):
+                self._match(instance, key, source, wanted)
         if sources:
             self.feeds[instance].append(Feed(key, pin, sources))
 
@@ -112,7 +145,7 @@ class Wiring:
         return f"device.{instance.device}.{key}" if instance.device else ""
 
     def _find(self, instance: Instance, key: str, name: str) -> Tag | None:
-        if name not in self._tags:
+        if name not in self._tags and not name.startswith(self._lost):
             self._fail(
                 instance, key, f"needs '{name}', which does not exist; {suggest(name, self._tags)}"
             )
@@ -124,7 +157,7 @@ class Wiring:
                 instance,
                 key,
                 f"has the wrong type: {source.name} is {source.type.__name__} "
-                f"but {sink.name} is {sink.type.__name__}",
+                f"but {sink.name} is {sink.type.__name__}; wire it to another tag",
             )
         elif source.unit != sink.unit:
             self._fail(

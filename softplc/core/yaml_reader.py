@@ -52,7 +52,7 @@ class Section(dict[str, Any]):
         for step in path:
             if isinstance(node, Section) and step in node.origins:
                 origin, node = node.origins[str(step)], node[str(step)]
-            elif isinstance(node, list) and isinstance(step, int) and step < len(node):
+            elif isinstance(node, list) and isinstance(step, int) and 0 <= step < len(node):
                 node = node[step]
                 origin = node.origin if isinstance(node, Section) else origin
         return origin
@@ -158,7 +158,11 @@ class _Builder:
             if key.value in section:
                 first = section.origins[key.value].line
                 raise InputError(where, f"'{key.value}' repeats line {first}; keep one of them")
-            section.put(key.value, self.value(next(self.events), depth + 1), where)
+            event = next(self.events)
+            value = self.value(event, depth + 1)
+            # A heading with nothing under it must not act as null, which removes what is inherited.
+            blank = value is None and getattr(event, "value", None) == ""
+            section.put(key.value, Section(where) if blank else value, where)
         if "<<" in section:
             merged, where = section.pop("<<"), section.origins.pop("<<")
             for source in merged if isinstance(merged, list) else [merged]:

@@ -1,0 +1,1 @@
+"""Machine logic in YAML: interlocks, alarms and outputs as expressions over tags."""
