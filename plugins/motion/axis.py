@@ -17,11 +17,14 @@ from softplc import (
     Machine,
     Output,
     Parameter,
+    Program,
     Sequence,
     Setting,
     State,
     Variable,
 )
+
+from .toolpath import Floats, Toolpath
 
 JOG_HOLD_S = 0.3
 ENABLE_S = 1.0
@@ -102,6 +105,13 @@ class Axis(Block):
                 machine.locate(self, "travel"),
                 "give 'travel' as [low, high], with 'park' inside it",
             )
+
+    def destination(self, here: float, word: float) -> float:
+        """Where an absolute word of a program sends this axis, both in its coordinates."""
+        return word
+
+    def measure(self, program: Program, path: Toolpath, lengths: Floats) -> None:
+        """Corrects the lengths of the rows in which this axis changes the tool's true travel."""
 
     def changed(self, event: Event) -> None:
         if event == Event.HOME:

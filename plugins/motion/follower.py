@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from math import sqrt
+from math import inf
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from softplc import (
     HOLD,
-    Block,
     Event,
     Input,
     InputError,
@@ -26,25 +22,28 @@ from softplc import (
 )
 
 from .axis import Axis
+from .cursor import Cursor
 from .kinematics import Kinematics
 from .operation import Operation
-from .planning import modes, plan
-from .segment import pose_at, unpack
+from .planning import ACTION, FED, IDLE_FEED, RAPID, legs_of, plan
 from .toolpath import Floats, Toolpath
 
-FED, RAPID, IDLE_FEED, ACTION = range(4)
 OWN_ACTIONS = ("stop", "dwell")
 """They leave the tool where it is, so a retreat may pass back over them."""
 
 
-class Follower(Block):
+class Follower(Cursor):
     """Moves one scalar, the distance along the path, at a signed speed.
 
-    The path is a series of legs: a run of moves of one mode, or a single action.
+    The path is a series of legs: a run of moves of one mode, or a single action. A block that
+    joins the pool `recall` takes the tool back to the entry of the cut and keeps it there; when it
+    lets go, the tool retraces what was cut, with the process off, and the job goes on.
     """
 
     feed_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
+    nearest_mm = Input(float, unit="mm", source="kinematics.nearest_mm", delayed=True)
     feed_limit_mm_s = Pool("feed_limit", min, 1e6, unit="mm/s", doc="Caps the advance")
+    recall = Pool("recall", any, False, delayed=True, doc="Takes the tool back to the cut's entry")
     may_feed = Permit("feed")
     fresh = Permit("fresh")
     in_step = Permit("in_step", delayed=True)
@@ -52,30 +51,25 @@ class Follower(Block):
 
     rapid_mm_s = Parameter(10.0, unit="mm/s", low=0.01, high=500, doc="For rapids and dry runs")
     idle_feed_mm_s = Parameter(1.0, unit="mm/s", low=0.001, high=50, doc="With the process off")
+    retrace_mm_s = Parameter(3.0, unit="mm/s", low=0.001, high=50, doc="Along path already cut")
     override_percent = Parameter(100.0, unit="%", low=0, high=100, doc="Scales every advance")
+    reentry_mm = Setting(
+        float, 0.1, unit="mm", low=0, high=10, doc="A retrace ends this far short of the front"
+    )
     corner_step_mm_s = Setting(
-        float,
-        0.25,
-        unit="mm/s",
-        low=0.001,
-        high=50,
-        doc="Sudden change of speed allowed at a corner",
+        float, 0.25, unit="mm/s", low=0.001, high=50, doc="Sudden change of speed at a corner"
+    )
+    contour_tolerance_mm = Setting(
+        float, 0.005, unit="mm", low=1e-4, high=1, doc="Caps the feed if drives are told in turn"
     )
 
-    x = Output(float, unit="mm", safe=HOLD, doc="In the program's coordinates, on the bottom face")
-    y = Output(float, unit="mm", safe=HOLD, doc="In the program's coordinates, on the bottom face")
-    z = Output(float, unit="mm", safe=HOLD, doc="In the program's coordinates")
-    top_x = Output(float, unit="mm", safe=HOLD, doc="On the top face")
-    top_y = Output(float, unit="mm", safe=HOLD, doc="On the top face")
-    c = Output(float, unit="deg", safe=HOLD, doc="In the program's coordinates")
-    distance_mm = Output(float, unit="mm", safe=HOLD, doc="Place along the path")
     furthest_mm = Output(float, unit="mm", safe=HOLD, doc="The furthest place reached")
     length_mm = Output(float, unit="mm", safe=HOLD, doc="Length of the whole path")
-    speed_mm_s = Output(float, unit="mm/s", doc="Along the path; negative in retreat")
     progress = Output(float, unit="%", safe=HOLD, pool="progress", doc="Share of the path done")
-    line = Output(int, safe=HOLD, doc="The program line being run")
     cutting = Output(bool, doc="The job stands on a stretch that the process must cut")
-    words: Output[dict[str, Any]] = Output(dict, safe=HOLD, doc="This stretch's process words")
+    retracing = Output(bool, safe=HOLD, doc="On the way back to the cut's entry, or on from there")
+    at_entry = Output(bool, doc="Recalled, and standing at the cut's entry")
+    turning = Output(bool, safe=HOLD, pool="turning", doc="This part of the path turns C")
     action: Output[dict[str, Any]] = Output(dict, safe=HOLD, doc="The action being waited for")
     ticket = Output(int, safe=HOLD, doc="Counts the actions asked for")
 
@@ -84,88 +78,114 @@ class Follower(Block):
     leg_end_mm = Variable(0.0)
     floor_mm = Variable(0.0)
     """The start of this cut, where a retreat ends."""
+    entry_mm = Variable(0.0)
+    """The last place at which the tool was in the open: after a rapid, or at an action."""
     waited_s = Variable(0.0)
-    segment: Variable[list[Any]] = Variable([])
-    bounds: Variable[list[float]] = Variable([])
-    """The present row's start and end along the path, then its row of the plan's limits."""
+    adrift = Variable(False)
+    """After a restart, the axes may stand a little way from the place that was saved."""
 
     machine: Machine
-    path: Toolpath
-    stations: Floats
-    limits: Floats
-    legs: NDArray[np.intp]
-    """Per leg, its first row and its mode; one more row ends the last."""
+    bus_limit_mm_s: float
+    legs: Any
+    """Per leg, its first row, its mode and whether it turns C; one more row ends the last."""
 
     def setup(self, machine: Machine) -> None:
         self.machine = machine
+        skew_s = machine.skew_s(machine.blocks(Axis), "target")
+        self.bus_limit_mm_s = self.contour_tolerance_mm / skew_s if skew_s else inf
 
     def prepare(self, program: Program) -> None:
         path = Toolpath.of(program)
+        self._check_actions(program, path)
+        kinematics, axes = self.machine.blocks(Kinematics)[0], self.machine.blocks(Axis)
+        kinematics.adopt(program)
+        lengths: Floats = path.lengths()
+        for axis in axes:
+            axis.measure(program, path, lengths)
+        planned = plan(path, lengths, kinematics, axes, self.corner_step_mm_s)
+        program.arrays |= {
+            "stations": planned.stations,
+            "limits": planned.limits,
+            "legs": legs_of(path),
+        }
+        if self.bus_limit_mm_s < inf:
+            program.notes.append(
+                f"the bus limits the feed to {self.bus_limit_mm_s:.3g} mm/s, "
+                f"which keeps the contour within {self.contour_tolerance_mm:g} mm"
+            )
+
+    def _check_actions(self, program: Program, path: Toolpath) -> None:
         known = {name for block in self.machine.blocks(Operation) for name in block.actions}
+        known.update(OWN_ACTIONS)
         for index, words in enumerate(path.words):
-            if "action" in words and (name := words["action"]["name"]) not in {
-                *known,
-                *OWN_ACTIONS,
-            }:
+            if "action" in words and (name := words["action"]["name"]) not in known:
                 raise InputError(
                     Origin(program.file, path.line_of_words(index)),
                     f"this machine has no block that can '{name}'; remove it, or add the block",
                 )
-        kinematics, axes = self.machine.blocks(Kinematics)[0], self.machine.blocks(Axis)
-        planned = plan(path, kinematics, axes, self.corner_step_mm_s)
-        mode = modes(path)
-        first = np.flatnonzero((np.diff(mode, prepend=-1) != 0) | (mode == ACTION))
-        legs = np.vstack([np.column_stack([first, mode[first]]), [len(path), ACTION]])
-        program.arrays |= {"stations": planned.stations, "limits": planned.limits, "legs": legs}
 
     def load(self, program: Program) -> None:
-        self.path, self.legs = Toolpath.of(program), program.arrays["legs"]
-        self.stations, self.limits = program.arrays["stations"], program.arrays["limits"]
-        self.length_mm = float(self.stations[-1])
+        super().load(program)
+        self.legs, self.length_mm = program.arrays["legs"], float(self.stations[-1])
         self._rewind()
 
     def changed(self, event: Event) -> None:
-        if event == Event.START:
-            self._rewind()
-            self._enter(0)
-        elif event == Event.RESUME and self.action.get("name") == "stop":
-            self.waited_s = 1.0
-        elif not self.plc.in_job:
-            self.action, self.cutting, self.speed_mm_s = {}, False, 0.0
-
-    def scan(self, dt: float) -> None:
+        if not self.plc.in_job or event == Event.START:
+            self.action, self.speed_mm_s = {}, 0.0
+            self.cutting = self.retracing = self.at_entry = self.turning = self.adrift = False
         if not self.plc.in_job:
             return
-        if self.mode != ACTION:
+        if self.plc.job_owner:
+            self.x = self.y = self.z = self.top_x = self.top_y = self.c = self.progress = 0.0
+            self.words = {}
+        elif event == Event.START:
+            self._rewind()
+            self._enter(0)
+        elif event == Event.RESUME and self.action.get("name") == "stop" and not self.retracing:
+            self.waited_s = 1.0
+        elif event == Event.RESTORE:
+            self.speed_mm_s, self.adrift = 0.0, True
+        elif event == Event.HOME:
+            # Homing takes the tool out of the cut, and the only way back in is by its entry.
+            self.retracing, self.cutting, self.adrift, self.speed_mm_s = True, False, False, 0.0
+            self.place(self.entry_mm)
+
+    def scan(self, dt: float) -> None:
+        plc = self.plc
+        if not plc.in_job or plc.job_owner:
+            return
+        if self.adrift:
+            if plc.running:
+                self._settle()
+        elif self.retracing or self.recall:
+            self._retrace(dt)
+        elif self.mode != ACTION:
             self._move(dt)
         elif self.leg == len(self.legs) - 1:
-            self.plc.finish()
-        elif self.plc.running and self._action_done(dt):
+            plc.finish()
+        elif plc.running and self._action_done(dt):
             self._enter(self.leg + 1)
 
     def _rewind(self) -> None:
-        self.distance_mm = self.furthest_mm = self.floor_mm = self.progress = 0.0
+        self.distance_mm = self.furthest_mm = self.floor_mm = self.entry_mm = self.progress = 0.0
         self.x, self.y, self.z, self.top_x, self.top_y, self.c = self.path.poses[0].tolist()
 
     def _enter(self, leg: int) -> None:
         if leg and self.mode != FED and self.action.get("name") not in OWN_ACTIONS:
             self.floor_mm = self.distance_mm
-        row, self.mode = self.legs[leg].tolist()
+        in_the_open = self.mode == RAPID
+        row, self.mode, turns = self.legs[leg].tolist()
         self.leg, self.action, self.speed_mm_s, self.waited_s = leg, {}, 0.0, 0.0
         if row < len(self.path):
-            self._load_row(row)
+            self.load_row(row)
             self.leg_end_mm = float(self.stations[self.legs[leg + 1, 0]])
             if self.mode == ACTION:
                 self.action, self.ticket = self.words["action"], self.ticket + 1
+                in_the_open |= self.action["name"] not in OWN_ACTIONS
+        if in_the_open:
+            self.entry_mm, self.turning = self.distance_mm, False
+        self.turning |= bool(turns)
         self.cutting = self.mode == FED and not self.plc.dry_run
-
-    def _load_row(self, row: int) -> None:
-        self.segment = unpack(self.path, row)
-        self.bounds = self.stations[row : row + 2].tolist() + self.limits[row].tolist()
-        self.line, self.words = (
-            int(self.path.lines[row]),
-            self.path.words[self.path.word_index[row]],
-        )
 
     def _action_done(self, dt: float) -> bool:
         name = self.action["name"]
@@ -176,48 +196,63 @@ class Follower(Block):
             self.plc.pause(f"Program stop at line {self.line}; press start to go on")
         return self.served == self.ticket or bool(self.waited_s)
 
-    def _wanted_mm_s(self) -> float:
-        if not (self.plc.running and self.may_feed and self.fresh):
-            return 0.0
-        if self.cutting:
-            wanted = self.feed_mm_s
-        else:
-            slow = self.mode == IDLE_FEED and not self.plc.dry_run
-            wanted = self.idle_feed_mm_s if slow else self.rapid_mm_s
-        if wanted <= 0:
-            return wanted
-        return min(wanted, self.feed_limit_mm_s) * self.override_percent / 100
-
     def _move(self, dt: float) -> None:
         if not self.in_step:
             # The drives have stopped taking targets, so there is no ramp to run down.
             self.speed_mm_s = 0.0
             return
-        here, speed, wanted = self.distance_mm, self.speed_mm_s, self._wanted_mm_s()
-        start, end, top, acceleration, start_squared, end_squared = self.bounds
-        change = acceleration * dt
-        speed = speed + change if wanted > speed + change else max(wanted, speed - change)
-        if speed * speed > end_squared or speed * speed > start_squared or abs(speed) > top:
-            room, squared = (
-                (end - here, end_squared) if speed > 0 else (here - start, start_squared)
-            )
-            # From this speed, braking after this scan's step still meets the next joint's limit.
-            braking = sqrt(change * change + squared + 2 * acceleration * room) - change
-            limit = min(top, max(braking, sqrt(squared)))
-            speed = min(max(speed, -limit), limit)
-        here += speed * dt
-        if here >= self.leg_end_mm:
-            here = self.leg_end_mm
-        elif here <= self.floor_mm:
-            here, speed = self.floor_mm, 0.0
-        if not start <= here <= end:
-            row = self.stations.searchsorted(here, "left" if here > end else "right") - 1
-            self._load_row(int(row))
-            start, end = self.bounds[:2]
-        self.distance_mm, self.speed_mm_s = here, speed
-        pose = pose_at(self.segment, (here - start) / (end - start))
-        self.x, self.y, self.z, self.top_x, self.top_y, self.c = pose
-        if here > self.furthest_mm:
-            self.furthest_mm, self.progress = here, 100 * here / self.length_mm
-        if here == self.leg_end_mm and wanted > 0:
+        if not (self.plc.running and self.may_feed and self.fresh):
+            wanted = 0.0
+        elif self.cutting:
+            wanted = self.feed_mm_s
+        else:
+            slow = self.mode == IDLE_FEED and not self.plc.dry_run
+            wanted = self.idle_feed_mm_s if slow else self.rapid_mm_s
+        if wanted > 0:
+            wanted = min(wanted, self.feed_limit_mm_s) * self.override_percent / 100
+        limit = self.bus_limit_mm_s
+        if not -limit <= wanted <= limit and self.mode != RAPID:
+            wanted = limit if wanted > 0 else -limit
+        self.step(wanted, self.floor_mm, self.leg_end_mm, dt)
+        if self.distance_mm > self.furthest_mm:
+            self._reach()
+        if self.distance_mm == self.leg_end_mm and wanted > 0:
             self._enter(self.leg + 1)
+
+    def _reach(self) -> None:
+        self.furthest_mm, self.progress = self.distance_mm, 100 * self.distance_mm / self.length_mm
+
+    def _settle(self) -> None:
+        """Takes up the path where the axes stand, so that they do not cut a corner to rejoin it."""
+        self.adrift = False
+        if self.retracing:
+            self.place(min(max(self.nearest_mm, self.entry_mm), self.furthest_mm))
+        elif self.mode != ACTION:
+            self.place(min(max(self.nearest_mm, self.floor_mm), self.leg_end_mm))
+            if self.distance_mm > self.furthest_mm:
+                self._reach()
+
+    def _retrace(self, dt: float) -> None:
+        self.retracing, self.cutting, self.at_entry = True, False, False
+        if not self.in_step:
+            self.speed_mm_s = 0.0
+            return
+        if self.recall:
+            goal = self.entry_mm
+        elif self.mode == FED:
+            goal = max(self.furthest_mm - self.reentry_mm, self.floor_mm)
+        else:
+            goal = self.furthest_mm
+        speed = min(self.retrace_mm_s, self.bus_limit_mm_s) * self.override_percent / 100
+        free = self.plc.running and self.fresh and (self.recall or self.may_feed)
+        if self.approach(goal, speed if free else 0.0, self.entry_mm, self.furthest_mm, dt):
+            self.at_entry = self.retracing = self.recall
+            if not self.retracing:
+                self.cutting = self.mode == FED and not self.plc.dry_run
+                self._load_leg()
+
+    def _load_leg(self) -> None:
+        """Where two legs meet, the row in hand may be the other's, with the other's words."""
+        row = int(self.legs[self.leg, 0])
+        if row < len(self.path) and self.distance_mm == self.stations[row]:
+            self.load_row(row)

@@ -23,12 +23,10 @@ from softplc import (
 
 from .axis import Axis
 from .toolpath import TOP_X, TOP_Y, Floats, Toolpath, X, Y
+from .travel import AXES, check_travel
 
-AXES = "xyzuvc"
-ANCHORED = "xyzc"
-"""These start a job from where they stand. U and V are absolute: zero is upright."""
-_SAMPLING_MM = 0.001
-_CHUNK_ROWS = 4096
+_SEARCH_MM = np.linspace(-2.0, 2.0, 2001)
+"""Where along the path the axes may stand after a restart, from the place that was saved."""
 
 
 def _standing(letter: str, unit: str = "mm") -> Input[float]:
@@ -44,9 +42,15 @@ class Kinematics(Block):
     path_top_x = Input(float, unit="mm", source="path.top_x")
     path_top_y = Input(float, unit="mm", source="path.top_y")
     path_c = Input(float, unit="deg", source="path.c")
+    path_mm = Input(float, unit="mm", source="path.distance_mm")
     shift_x = Pool("shift_x", sum, 0.0, unit="mm")
     shift_y = Pool("shift_y", sum, 0.0, unit="mm")
     shift_z = Pool("shift_z", sum, 0.0, unit="mm")
+    shift_u = Pool("shift_u", sum, 0.0, unit="mm")
+    shift_v = Pool("shift_v", sum, 0.0, unit="mm")
+    shift_c = Pool("shift_c", sum, 0.0, unit="deg")
+    turn_wanted = Pool("turning", any, False)
+    at_u, at_v = _standing("u"), _standing("v")
     at_x, at_y, at_z, at_c = _standing("x"), _standing("y"), _standing("z"), _standing("c", "deg")
 
     x = Output(float, unit="mm", safe=HOLD, doc="Demand for the X axis")
@@ -55,6 +59,10 @@ class Kinematics(Block):
     u = Output(float, unit="mm", safe=HOLD, doc="Demand for the U axis")
     v = Output(float, unit="mm", safe=HOLD, doc="Demand for the V axis")
     c = Output(float, unit="deg", safe=HOLD, doc="Demand for the C axis")
+    turning = Output(bool, doc="The job needs C free to turn")
+    nearest_mm = Output(
+        float, unit="mm", safe=HOLD, doc="Where on the path a restart found the axes"
+    )
     fits = Interlock(
         "From here the program would leave the travel",
         guards=["start"],
@@ -63,11 +71,16 @@ class Kinematics(Block):
 
     anchor = Variable([0.0, 0.0, 0.0, 0.0])
     """Machine minus program coordinates, for the anchored axes."""
-    start = Variable([0.0, 0.0, 0.0, 0.0])
+    restored = Variable(False)
     room: Variable[list[list[float]]] = Variable([])
     """For each anchored axis, the positions from which the loaded program fits."""
 
     axes: dict[str, Axis]
+    toolpath: Toolpath
+    stations: Floats
+
+    def adopt(self, program: Program) -> None:
+        """Takes from a program whatever `joints` depends on, such as the stock's height."""
 
     def joints(self, x: Any, y: Any, z: Any, top_x: Any, top_y: Any, c: Any) -> tuple[Any, ...]:
         """X, Y, Z, U, V and C for a pose, given as floats or as arrays."""
@@ -90,82 +103,59 @@ class Kinematics(Block):
         self.axes = {axis.letter: axis for axis in machine.blocks(Axis) if axis.letter in AXES}
 
     def prepare(self, program: Program) -> None:
+        self.adopt(program)
         path = Toolpath.of(program)
         self.check_poses(program, path)
-        start = path.poses[0, [0, 1, 2, 5]].tolist()
-        extremes = self._extremes(path)
-        program.data["start"], program.data["room"] = start, []
-        for letter, (low, high, line) in zip(AXES, extremes, strict=True):
-            zero = start[ANCHORED.index(letter)] if letter in ANCHORED else 0.0
-            room = self._room(program, letter, low - zero, high - zero, line)
-            if letter in ANCHORED:
-                program.data["room"].append(room)
-
-    def _extremes(self, path: Toolpath) -> list[tuple[float, float, int]]:
-        """Each axis's least and greatest value, and the line that takes it furthest."""
-        start = self.joints_of(path.poses[:1])[0]
-        low, high, furthest = start.copy(), start.copy(), np.zeros(len(AXES))
-        lines = np.ones(len(AXES), int)
-        divisions = np.minimum(path.divisions(_SAMPLING_MM), 1024)
-        for first in range(0, len(path), _CHUNK_ROWS):
-            counts = divisions[first : first + _CHUNK_ROWS]
-            rows = np.repeat(np.arange(first, first + len(counts)), counts)
-            steps = np.arange(1, len(rows) + 1) - np.repeat(np.cumsum(counts) - counts, counts)
-            joints = self.joints_of(path.at(rows, steps / divisions[rows]))
-            low, high = np.minimum(low, joints.min(axis=0)), np.maximum(high, joints.max(axis=0))
-            away = np.abs(joints - start)
-            lines = np.where(
-                away.max(axis=0) > furthest, path.lines[rows[away.argmax(axis=0)]], lines
-            )
-            furthest = np.maximum(furthest, away.max(axis=0))
-        return list(zip(low.tolist(), high.tolist(), lines.tolist(), strict=True))
-
-    def _room(
-        self, program: Program, letter: str, low: float, high: float, line: int
-    ) -> list[float]:
-        origin, name = Origin(program.file, line), letter.upper()
-        if letter not in self.axes:
-            if high - low > 1e-6:
-                raise InputError(origin, f"this machine has no {name} axis; remove the move")
-            return [0.0, 0.0]
-        axis = self.axes[letter]
-        least, most = axis.travel[0] - low, axis.travel[1] - high
-        if least <= axis.park <= most:
-            return [least, most]
-        needs = (
-            f"{name} goes from {low:.3f} to {high:.3f} {axis.unit} of its start, and its travel is "
-            f"{axis.travel[0]:g} to {axis.travel[1]:g}"
-        )
-        if least > most or letter not in ANCHORED:
-            raise InputError(origin, f"{needs}; the job is too large for this machine")
-        program.warnings.append(
-            f"{origin}: {needs}; start with {name} from {least:.3f} to {most:.3f}"
-        )
-        return [least, most]
+        program.data["room"] = check_travel(program, self.joints_of, self.axes)
 
     def load(self, program: Program) -> None:
-        self.start, self.room = program.data["start"], program.data["room"]
+        self.adopt(program)
+        self.toolpath, self.stations = Toolpath.of(program), program.arrays["stations"]
+        self.room = program.data["room"]
 
     def changed(self, event: Event) -> None:
         if event == Event.START:
+            start = [0.0] * 4 if self.plc.job_owner else self.toolpath.poses[0, [0, 1, 2, 5]]
             standing = self.at_x, self.at_y, self.at_z, self.at_c
-            self.anchor = [at - start for at, start in zip(standing, self.start, strict=True)]
+            self.anchor = [at - float(first) for at, first in zip(standing, start, strict=True)]
+            self.restored = False
+        elif event == Event.RESTORE:
+            self.restored = True
+        elif event == Event.RESUME and self.restored:
+            self.restored, self.nearest_mm = False, self._nearest_mm()
+
+    def _nearest_mm(self) -> float:
+        """The place on the path, near the saved one, at which the axes stand."""
+        if self.shift_z:
+            # A lift that was saved half done would be taken for depth already cut.
+            return self.path_mm
+        places = np.clip(self.path_mm + _SEARCH_MM, 0, self.stations[-1])
+        rows = np.maximum(self.stations.searchsorted(places) - 1, 0)
+        spans = np.maximum(self.stations[rows + 1] - self.stations[rows], 1e-12)
+        joints = self.joints_of(self.toolpath.at(rows, (places - self.stations[rows]) / spans))
+        standing = self.at_x, self.at_y, self.at_z, self.at_u, self.at_v, self.at_c
+        strayed = np.subtract(standing, (self.x, self.y, self.z, self.u, self.v, self.c))
+        misses = np.linalg.norm(joints - joints[len(places) // 2] - strayed, axis=1)
+        # Where the path runs over itself, the saved place decides.
+        return float(places[np.argmin(misses + 0.005 * np.abs(_SEARCH_MM))])
 
     def scan(self, dt: float) -> None:
+        self.turning = self.turn_wanted
         if not self.plc.in_job:
             standing = self.at_x, self.at_y, self.at_z, self.at_c
-            self.fits = all(
+            self.fits = bool(self.plc.applicant) or all(
                 least <= at <= most for at, (least, most) in zip(standing, self.room, strict=False)
             )
             return
         shift_x, shift_y = self.shift_x, self.shift_y
-        x, y, z, self.u, self.v, c = self.joints(
+        x, y, z, u, v, c = self.joints(
             self.path_x + shift_x,
             self.path_y + shift_y,
             self.path_z + self.shift_z,
             self.path_top_x + shift_x,
             self.path_top_y + shift_y,
-            self.path_c,
+            self.path_c + self.shift_c,
         )
         anchor_x, anchor_y, anchor_z, anchor_c = self.anchor
         self.x, self.y, self.z, self.c = x + anchor_x, y + anchor_y, z + anchor_z, c + anchor_c
+        self.u, self.v, self.fits = u + self.shift_u, v + self.shift_v, True

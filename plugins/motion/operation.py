@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from softplc import HOLD, Block, Input, Output, Variable
+from softplc import HOLD, Block, Input, Output, Permit, Variable
 
 
 class Operation(Block):
@@ -18,6 +18,7 @@ class Operation(Block):
 
     action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
     ticket = Input(int, source="path.ticket", delayed=True)
+    in_step = Permit("in_step", delayed=True)
     served = Output(int, safe=HOLD, pool="served", doc="The last action that it finished")
     begun = Variable(0)
 
@@ -27,7 +28,7 @@ class Operation(Block):
         return self.served != self.ticket and self.action.get("name") in self.actions
 
     def scan(self, dt: float) -> None:
-        if self.action and self.plc.running and self.busy:
+        if self.action and self.plc.running and self.in_step and self.busy:
             if self.begun != self.ticket:
                 self.begun = self.ticket
                 self.begin()
@@ -38,5 +39,5 @@ class Operation(Block):
         """Called once for each action, whose name and arguments are in `self.action`."""
 
     def perform(self, dt: float) -> bool:
-        """Called each scan while the job runs. True ends the action."""
+        """Called each scan while the job runs with the axes on the path. True ends the action."""
         raise NotImplementedError

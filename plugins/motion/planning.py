@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .axis import Axis
-from .kinematics import AXES, Kinematics
-from .toolpath import Floats, Kind, Toolpath
+from .kinematics import Kinematics
+from .toolpath import C, Floats, Kind, Toolpath
+from .travel import AXES
 
+FED, RAPID, IDLE_FEED, ACTION = range(4)
+"""Modes: fed by the process, a rapid, fed with the process off, and no move at all."""
 _CHUNK_ROWS = 32_768
 _STEP = 1e-4
 _TINY = 1e-12
@@ -26,9 +29,10 @@ class Plan:
     """Per row: top speed, acceleration, and the squared speeds allowed at its start and end."""
 
 
-def plan(path: Toolpath, kinematics: Kinematics, axes: list[Axis], step_mm_s: float) -> Plan:
+def plan(
+    path: Toolpath, lengths: Floats, kinematics: Kinematics, axes: list[Axis], step_mm_s: float
+) -> Plan:
     """`step_mm_s` is the sudden change of speed that an axis may take at a corner."""
-    lengths = path.lengths()
     rows = np.flatnonzero(path.kinds != Kind.ACTION)
     limits = np.zeros((len(path), 4))
     corner = np.empty(len(rows) + 1)
@@ -59,10 +63,17 @@ def plan(path: Toolpath, kinematics: Kinematics, axes: list[Axis], step_mm_s: fl
 
 
 def modes(path: Toolpath) -> NDArray[np.int8]:
-    """Per row: 0 fed by the process, 1 rapid, 2 fed with the process off, 3 an action."""
     idle = np.array([not words.get("discharge", True) for words in path.words], dtype=bool)
     choices = [path.kinds == Kind.ACTION, path.kinds == Kind.RAPID, idle[path.word_index]]
-    return np.select(choices, [3, 1, 2], 0).astype(np.int8)
+    return np.select(choices, [ACTION, RAPID, IDLE_FEED], FED).astype(np.int8)
+
+
+def legs_of(path: Toolpath) -> NDArray[np.intp]:
+    """Per leg, its first row, its mode and whether it turns C; one more row ends the last."""
+    mode = modes(path)
+    first = np.flatnonzero((np.diff(mode, prepend=-1) != 0) | (mode == ACTION))
+    turns = np.logical_or.reduceat(np.diff(path.poses[:, C]) != 0, first)
+    return np.vstack([np.column_stack([first, mode[first], turns]), [len(path), ACTION, 0]])
 
 
 def _rates(

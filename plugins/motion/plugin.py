@@ -1,11 +1,12 @@
 """What the motion plugin offers."""
 
-from softplc import Block, PlantModel, hookimpl
+from softplc import Block, PlantModel, Plot, Readout, hookimpl
 
 from .axis import Axis
 from .emergency_stop import EmergencyStop
 from .follower import Follower
 from .kinematics import Kinematics
+from .outline import outline
 
 API_VERSION = 1
 
@@ -18,6 +19,16 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "emergency_stop": EmergencyStop,
         "follower": Follower,
     }
+
+
+@hookimpl
+def softplc_extensions() -> list[object]:
+    marks = {"Bottom": ("path.x", "path.y"), "Top": ("path.top_x", "path.top_y")}
+    return [
+        Plot("Path", marks, outline),
+        Readout("Line", "path.line", 0),
+        Readout("Feed", "path.speed_mm_s", 4),
+    ]
 
 
 @hookimpl

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -20,7 +20,9 @@ X, Y, Z, TOP_X, TOP_Y, C = range(6)
 """A pose: the tool on the bottom face, its height, the tool on the top face, the table's angle."""
 STRAIGHT = (0.0, 0.0, 0.0)
 MM_PER_DEGREE = 1.0
-"""What a degree of rotation counts as in a move's length."""
+"""What a degree counts as in a move's length, until a rotary axis has measured the move."""
+_CHUNK_POINTS = 32_768
+_MAX_DIVISIONS = 4096
 
 
 class Kind(IntEnum):
@@ -100,6 +102,21 @@ class Toolpath:
             bend = self.face_lengths(top) * np.abs(self.arcs[:, column])
             counts = np.maximum(counts, np.ceil(np.sqrt(bend / (8 * tolerance_mm))))
         return counts.astype(np.intp)
+
+    def sampled(self, tolerance_mm: float) -> Iterator[tuple[NDArray[np.intp], Floats]]:
+        """The ends of the chords that draw the path, with their rows, a bounded batch at a time."""
+        divisions = np.minimum(self.divisions(tolerance_mm), _MAX_DIVISIONS)
+        totals, first = np.cumsum(divisions), 0
+        while first < len(self):
+            last = int(totals.searchsorted(totals[first] + _CHUNK_POINTS))
+            counts = divisions[first:last]
+            rows = np.repeat(np.arange(first, last), counts)
+            if len(rows) == len(counts):
+                yield rows, self.poses[first + 1 : last + 1]
+            else:
+                steps = np.arange(1, len(rows) + 1) - np.repeat(np.cumsum(counts) - counts, counts)
+                yield rows, self.at(rows, steps / divisions[rows])
+            first = last
 
 
 _ARRAYS = ("poses", "arcs", "kinds", "lines", "word_index")
