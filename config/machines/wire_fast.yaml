@@ -20,8 +20,14 @@ blocks:
   wire: {type: manual_threading, device: io}
   gap: {type: gap_monitor, device: generator}
   servo: {type: gap_servo}
+  kinematics:
+    type: taper
+    guides: pulleys
+    pulley_radius_mm: 20
+    lower_guide_mm: 60
+    upper_guide_mm: 140
+    max_angle_deg: 6
   path: {type: follower}
-  kinematics: {type: cartesian}
   axis.x: {type: axis, device: drives.x, travel: [-160, 160]}
   axis.y: {type: axis, device: drives.y, travel: [-200, 200]}
   axis.u: {type: axis, device: drives.u, travel: [-35, 35]}
@@ -39,5 +45,7 @@ plant:
   fluid: {type: fluid, device: io}
   drum: {type: wire_drum, device: io}
   generator: {type: pulses, device: generator}
+  guides: {type: wire_guides, kind: pulleys, pulley_radius_mm: 20, lower_mm: 60, upper_mm: 140}
+  bow: {type: wire_bow, force_n_w: 1.0e-5}
   wire: {type: wire, device: io}
   stock: {type: wire_stock, wire_diameter_mm: 0.18}

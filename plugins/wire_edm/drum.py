@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from softplc import HOLD, Alarm, Block, Input, Interlock, Output, Sequence, Setting
+from softplc import HOLD, Alarm, Input, Interlock, Output, Sequence, Setting
+
+from .run import WireRun
 
 
-class Drum(Block):
+class Drum(WireRun):
     """A slow wire burns through, so the power is off from before it slows until it is up again."""
 
-    cutting = Input(bool, source="path.cutting", delayed=True)
     discharging = Input(bool, source="gap.measuring")
     wire_speed_m_s = Input(float, unit="m/s", doc="Signed; positive runs toward `drum_end`")
     drum_start = Input(bool, doc="The switch at one end of the stroke")
@@ -26,7 +27,7 @@ class Drum(Block):
     )
 
     def scan(self, dt: float) -> None:
-        self.drum_on = self.plc.running and self.cutting
+        self.drum_on = self.wanted
         if not self.drum_on:
             self.at_speed = False
         if not self.drum_on or self.stroke.run(dt):

@@ -3,7 +3,12 @@
 from softplc import Block, PlantModel, hookimpl
 
 from .drum import Drum
-from .threading import ManualThreading
+from .feed import WireFeed
+from .resistivity import Resistivity
+from .spool import Spool
+from .taper import Taper
+from .tension import Tension
+from .threading import AutomaticThreading, ManualThreading
 
 API_VERSION = 1
 REQUIRES = ("motion", "discharge", "nc")
@@ -11,13 +16,34 @@ REQUIRES = ("motion", "discharge", "nc")
 
 @hookimpl
 def softplc_blocks() -> dict[str, type[Block]]:
-    return {"drum": Drum, "manual_threading": ManualThreading}
+    return {
+        "automatic_threading": AutomaticThreading,
+        "drum": Drum,
+        "manual_threading": ManualThreading,
+        "resistivity": Resistivity,
+        "spool": Spool,
+        "taper": Taper,
+        "tension": Tension,
+        "wire_feed": WireFeed,
+    }
 
 
 @hookimpl
 def softplc_plant_models() -> dict[str, type[PlantModel]]:
+    from .plant.bow import Bow
     from .plant.drum import WireDrum
+    from .plant.guides import Guides
+    from .plant.spool import WireSpool
     from .plant.stock import Stock
+    from .plant.water import Water
     from .plant.wire import Wire
 
-    return {"wire": Wire, "wire_drum": WireDrum, "wire_stock": Stock}
+    return {
+        "water": Water,
+        "wire": Wire,
+        "wire_bow": Bow,
+        "wire_drum": WireDrum,
+        "wire_guides": Guides,
+        "wire_spool": WireSpool,
+        "wire_stock": Stock,
+    }

@@ -10,8 +10,8 @@ class WireDrum(PlantModel):
     wire_speed_m_s = Output(float, unit="m/s", io=True)
     drum_start = Output(bool, io=True)
     drum_end = Output(bool, io=True)
-    cooling = Output(float, doc="The wire's speed, as a share of its full speed")
-    torn = Output(bool, doc="The drum has run off the end of its wire")
+    cooling = Output(float, pool="cooling", doc="The wire's speed, as a share of its full speed")
+    torn = Output(bool, pool="torn", doc="The drum has run off the end of its wire")
 
     speed_m_s = Setting(float, 9.0, unit="m/s", low=0.1, doc="Full speed")
     acceleration_m_s2 = Setting(float, 40.0, unit="m/s2", low=0.1, doc="Of the wire")

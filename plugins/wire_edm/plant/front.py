@@ -14,6 +14,8 @@ _RAYS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _DIRECTIONS: list[list[float]] = _RAYS.T.tolist()
 STRIDE = 0.125
 """Of the reach: how far the wire or the front may move before the sheet is looked at again."""
+CLEAR_MM = 0.3
+"""This far from the uncut stock, the sheet is not worth a look."""
 
 
 class Front:
@@ -22,19 +24,31 @@ class Front:
     Looking at the sheet is dear, so between looks the nearest wall is taken as flat.
     """
 
-    def __init__(self, sheet: Sheet, radius_mm: float) -> None:
+    def __init__(self, sheet: Sheet, radius_mm: float, height_mm: float, share_mm: float) -> None:
         self.sheet, self.radius_mm = sheet, radius_mm
-        self._surface = _RAYS * radius_mm / sheet.cell_mm
-        self._x = self._y = self._gap_mm = self._toward_x = self._toward_y = 0.0
+        self.height_mm = height_mm
+        """Of the sheet, above the bottom face."""
+        self.share_mm = share_mm
+        """The part of the stock's thickness that it stands for."""
+        self.gap_mm = CLEAR_MM
+        """The narrowest round the wire."""
+        self.push = 0.0, 0.0
+        """The sparks' mean direction, away from the metal."""
+        self.lean = 0.0, 0.0
+        """The level part of the wire's unit direction."""
+        self._x = self._y = self._seen_mm = self._toward_x = self._toward_y = 0.0
         self._stride_mm = self._owed_mm2 = self._reach_mm = 0.0
         self._width_mm = radius_mm
+        self._round = _RAYS * radius_mm / sheet.cell_mm
+        self._in_air = True
 
     def forget(self) -> None:
         """The sheet has changed, or the wire has been threaded somewhere else."""
         self._stride_mm = self._owed_mm2 = 0.0
+        self._in_air = True
 
-    def gap_mm(self, x: float, y: float, reach_mm: float, eroded_mm2: float) -> float:
-        """The narrowest gap round the wire, after this step's sparks have taken `eroded_mm2`."""
+    def advance(self, x: float, y: float, reach_mm: float, eroded_mm2: float) -> float:
+        """The gap, after this step's sparks have taken `eroded_mm2`."""
         self._owed_mm2 += eroded_mm2
         dx, dy, stride = x - self._x, y - self._y, self._stride_mm
         receded_mm = self._owed_mm2 / self._width_mm
@@ -43,24 +57,37 @@ class Front:
             or receded_mm > stride
             or reach_mm != self._reach_mm
         ):
-            return self._look(x, y, reach_mm)
-        return self._gap_mm + receded_mm - dx * self._toward_x - dy * self._toward_y
+            self.gap_mm = self._seen_mm = self._look(x, y, reach_mm)
+            self._x, self._y, self._reach_mm, self._owed_mm2 = x, y, reach_mm, 0.0
+            self._stride_mm = max(STRIDE * reach_mm, (self.gap_mm - reach_mm) / 2)
+        else:
+            self.gap_mm = self._seen_mm + receded_mm - dx * self._toward_x - dy * self._toward_y
+        return self.gap_mm
 
     def _look(self, x: float, y: float, reach_mm: float) -> float:
-        gaps = self.sheet.clearance(x, y, self._surface)
+        if self._in_air and (clear_mm := self.sheet.uncut(x, y) - 2 * self.radius_mm) > CLEAR_MM:
+            self._toward_x = self._toward_y = 0.0
+            return clear_mm
+        surface, (lean_x, lean_y) = self._round, self.lean
+        if lean_x or lean_y:
+            # A level slice through a leaning wire is an ellipse.
+            upright = math.sqrt(1 - lean_x * lean_x - lean_y * lean_y)
+            lean = np.array([[lean_x], [lean_y]])
+            surface = surface + lean * (lean.T @ surface) / (upright * (1 + upright))
+        gaps = self.sheet.clearance(x, y, surface)
         nearest = int(gaps.argmin())
         gap_mm = float(gaps[nearest])
-        if gap_mm < reach_mm:
-            depth_mm = reach_mm - gap_mm
-            arc_mm = (self.radius_mm + reach_mm) * math.tau / RAYS
-            within_mm2 = float(RAYS * reach_mm - np.minimum(gaps, reach_mm).sum()) * arc_mm
-            self._width_mm = max(within_mm2 / depth_mm, arc_mm)
-            if self._owed_mm2:
-                share = self._owed_mm2 / max(within_mm2, self._owed_mm2)
-                self.sheet.erode(x, y, self.radius_mm + reach_mm, share)
-                gap_mm += share * depth_mm
-        self._x, self._y, self._gap_mm, self._reach_mm = x, y, gap_mm, reach_mm
         self._toward_x, self._toward_y = _DIRECTIONS[nearest]
-        self._owed_mm2 = 0.0
-        self._stride_mm = max(STRIDE * reach_mm, (gap_mm - reach_mm) / 2)
+        self._in_air = gap_mm > CLEAR_MM
+        if gap_mm < reach_mm:
+            depths = np.maximum(reach_mm - gaps, 0.0)
+            total_mm, depth_mm = float(depths.sum()), reach_mm - gap_mm
+            toward_x, toward_y = (_RAYS @ depths).tolist()
+            self.push = -toward_x / total_mm, -toward_y / total_mm
+            arc_mm = (self.radius_mm + reach_mm) * math.tau / RAYS
+            self._width_mm = total_mm * arc_mm / depth_mm
+            if self._owed_mm2:
+                share = self._owed_mm2 / max(total_mm * arc_mm, self._owed_mm2)
+                self.sheet.erode(x, y, self.radius_mm + reach_mm, share, self.lean)
+                gap_mm += share * depth_mm
         return gap_mm

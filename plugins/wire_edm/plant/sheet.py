@@ -16,21 +16,23 @@ Shape = Callable[[Field, Field], Field]
 
 TILE = 64
 _SIDE = 3 * TILE
+_MAX_HALF = 48
 _CORNERS = np.array([[0], [1], [_SIDE], [_SIDE + 1]])
 
 
 class Sheet:
-    """Tiles come to exist where the wire has been. The nine around it are held as one window."""
+    """Only tiles that have been cut are kept. The nine round the wire are held as one window."""
 
-    def __init__(self, cell_mm: float, depth_mm: float, shape: Shape | None = None) -> None:
+    def __init__(self, cell_mm: float, depth_mm: float, shape: Shape) -> None:
         self.cell_mm = cell_mm
         self.depth_mm = depth_mm
         """Distances into the metal are cut off here."""
         self._shape = shape
-        self._tiles: dict[tuple[int, int], Field] = {}
+        self._tiles: dict[tuple[int, int], NDArray[np.float32]] = {}
         self._window = np.empty((_SIDE, _SIDE))
         self._flat = self._window.reshape(-1)
         self._first: tuple[int, int] | None = None
+        self._eroded = False
         self._cells = np.arange(_SIDE) * cell_mm
 
     def clearance(self, x: float, y: float, offsets: Field) -> Field:
@@ -47,20 +49,37 @@ class Sheet:
     def at(self, x: float, y: float) -> float:
         return float(self.clearance(x, y, np.zeros((2, 1)))[0])
 
-    def erode(self, x: float, y: float, radius_mm: float, share: float) -> None:
-        """Takes away a share of the depth of whatever metal lies within a disc."""
+    def uncut(self, x: float, y: float) -> float:
+        """The field as it was before any cutting."""
+        return float(self._shape(np.array(x), np.array(y)))
+
+    def copy(self) -> Sheet:
+        self._put_back()
+        twin = Sheet(self.cell_mm, self.depth_mm, self._shape)
+        twin._tiles = dict(self._tiles)
+        return twin
+
+    def erode(
+        self, x: float, y: float, radius_mm: float, share: float, lean: tuple[float, float]
+    ) -> None:
+        """Takes away a share of the depth of whatever metal lies within a leaning cylinder."""
         column, row = self._focus(x, y)
-        half = int((radius_mm + self.depth_mm) / self.cell_mm) + 1
+        upright = (1 - lean[0] ** 2 - lean[1] ** 2) ** 0.5
+        half = min(int((radius_mm + self.depth_mm) / upright / self.cell_mm) + 1, _MAX_HALF)
         columns = slice(int(column) - half, int(column) + half + 2)
         rows = slice(int(row) - half, int(row) + half + 2)
         across = self._cells[columns] - column * self.cell_mm
         up = self._cells[rows, None] - row * self.cell_mm
         patch = self._window[rows, columns]
-        gain = radius_mm - np.sqrt(across * across + up * up)
+        squared = across * across + up * up
+        if upright < 1:
+            squared -= (across * lean[0] + up * lean[1]) ** 2
+        gain = radius_mm - np.sqrt(squared)
         gain -= patch
         np.maximum(gain, 0.0, out=gain)
         gain *= share
         patch += gain
+        self._eroded = True
 
     def drill(self, x: float, y: float, radius_mm: float) -> None:
         """A round hole of any size."""
@@ -69,14 +88,13 @@ class Sheet:
         for i in range(int((x - reach_mm) // size_mm), int((x + reach_mm) // size_mm) + 1):
             for j in range(int((y - reach_mm) // size_mm), int((y + reach_mm) // size_mm) + 1):
                 xs, ys = self._grid(i, j)
-                tile = self._tile(i, j)
-                np.maximum(tile, radius_mm - np.hypot(xs - x, ys - y), out=tile)
+                self._keep(i, j, np.maximum(self._tile(i, j), radius_mm - np.hypot(xs - x, ys - y)))
 
     def tiles(self) -> Iterator[tuple[Field, Field, Field]]:
-        """The x, the y and the field of every tile that the wire has come near."""
+        """The x, the y and the field of every tile that has been cut."""
         self._put_back()
         for (i, j), tile in self._tiles.items():
-            yield *self._grid(i, j), tile
+            yield *self._grid(i, j), tile.astype(np.float64)
 
     def removed_mm2(self) -> float:
         """The area that was metal and is now air."""
@@ -101,25 +119,27 @@ class Sheet:
         return (i * TILE + cells) * self.cell_mm, (j * TILE + cells[:, None]) * self.cell_mm
 
     def _new(self, xs: Field, ys: Field) -> Field:
-        solid = np.full((TILE, TILE), -self.depth_mm)
-        return np.maximum(solid, self._shape(xs, ys)) if self._shape else solid
+        return np.maximum(self._shape(xs, ys), -self.depth_mm)
 
     def _tile(self, i: int, j: int) -> Field:
-        if (i, j) not in self._tiles:
-            self._tiles[i, j] = self._new(*self._grid(i, j))
-        return self._tiles[i, j]
+        kept = self._tiles.get((i, j))
+        return self._new(*self._grid(i, j)) if kept is None else kept.astype(np.float64)
 
-    def _parts(self, first: tuple[int, int]) -> Iterator[tuple[Field, Field]]:
+    def _keep(self, i: int, j: int, tile: Field) -> None:
+        if (i, j) in self._tiles or not np.array_equal(tile, self._tile(i, j)):
+            self._tiles[i, j] = tile.astype(np.float32)
+
+    def _parts(self, first: tuple[int, int]) -> Iterator[tuple[int, int, Field]]:
         for i in range(3):
             for j in range(3):
                 part = self._window[j * TILE : (j + 1) * TILE, i * TILE : (i + 1) * TILE]
-                yield self._tile(first[0] + i, first[1] + j), part
+                yield first[0] + i, first[1] + j, part
 
     def _put_back(self) -> None:
-        if self._first:
-            for tile, part in self._parts(self._first):
-                tile[:] = part
-        self._first = None
+        if self._first and self._eroded:
+            for i, j, part in self._parts(self._first):
+                self._keep(i, j, part)
+        self._first, self._eroded = None, False
 
     def _focus(self, x: float, y: float) -> tuple[float, float]:
         """Brings a point near the window's middle, and returns its column and row there."""
@@ -130,6 +150,6 @@ class Sheet:
                 return across, up
         self._put_back()
         self._first = int(column // TILE) - 1, int(row // TILE) - 1
-        for tile, part in self._parts(self._first):
-            part[:] = tile
+        for i, j, part in self._parts(self._first):
+            part[:] = self._tile(i, j)
         return self._focus(x, y)
