@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-import importlib
+import ast
+import importlib.util
 import os
 import pkgutil
+from importlib.machinery import PathFinder
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -20,6 +22,21 @@ BUILT_IN = {
 }
 
 
+def _summary(module: str, function: str) -> str:
+    """The first line of a command's docstring. Importing every command would take a second."""
+    first, *rest = module.split(".")
+    try:
+        spec: Any = importlib.util.find_spec(first)
+        for part in rest:
+            spec = PathFinder.find_spec(f"{spec.name}.{part}", spec.submodule_search_locations)
+        for node in ast.parse(spec.loader.get_source(spec.name)).body:
+            if isinstance(node, ast.FunctionDef) and node.name == function:
+                return (ast.get_docstring(node) or "").partition("\n")[0]
+    except (AttributeError, ImportError, SyntaxError, TypeError):
+        pass
+    return ""
+
+
 class _Commands(click.Group):
     """The built-in commands, and those that plugins name in the group `softplc.commands`."""
 
@@ -33,8 +50,18 @@ class _Commands(click.Group):
         try:
             return next((point.load() for point in points), None)
         except Exception as error:
-            click.echo(f"warning: a plugin's command '{cmd_name}' is broken: {error}", err=True)
-            return None
+            from softplc.core.plugins import describe
+
+            raise InputError(
+                Origin(cmd_name),
+                f"the plugin with this command is broken ({describe(error)}); mend or uninstall it",
+            ) from error
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        places = {p.name: (p.module, p.attr) for p in entry_points(group="softplc.commands")}
+        places |= {name: (f"softplc.cli.{name.replace('-', '_')}", "command") for name in BUILT_IN}
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, _summary(*places[name])) for name in sorted(places)])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

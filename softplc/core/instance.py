@@ -14,6 +14,7 @@ from softplc.core.declarations import UNSET, Parameter, Setting
 from softplc.core.description import BlockEntry
 from softplc.core.errors import InputError, Problems, suggest
 from softplc.core.image import Tag
+from softplc.core.plugins import Catalogue
 from softplc.core.validation import Schema, salvage
 from softplc.core.yaml_reader import Section
 
@@ -74,18 +75,28 @@ def settings_model(node_type: type[Node]) -> type[BlockEntry]:
     return pydantic.create_model(node_type.__name__, __base__=_ClosedEntry, **fields)
 
 
+def _find_type(section: Section, types: Catalogue) -> tuple[str, Any]:
+    plugin, _, name = section["type"].rpartition(".")
+    offers = [offer for offer in types.get(name, {}).items() if plugin in ("", offer[0])]
+    if len(offers) == 1:
+        return offers[0]
+    if offers:
+        choices = " or ".join(f"{plugin}.{name}" for plugin, _ in offers)
+        problem = f"several plugins provide the type '{name}'; write {choices}"
+    elif plugin:
+        known = [name for name, offered in types.items() if plugin in offered]
+        problem = f"the plugin '{plugin}' has no type '{name}'; {suggest(name, known)}"
+    else:
+        problem = f"no loaded plugin provides the type '{name}'; add its plugin to 'plugins', "
+        problem += f"or {suggest(name, types)}"
+    raise InputError(section.locate("type"), problem)
+
+
 def instantiate(
-    name: str, section: Section, types: dict[str, tuple[str, Any]], scan_ms: float, found: Problems
+    name: str, section: Section, types: Catalogue, scan_ms: float, found: Problems
 ) -> Instance | None:
-    """`types` gives each known type's plugin and class. What is wrong goes to `found`."""
-    named_plugin, _, type_name = section["type"].rpartition(".")
-    plugin, node_type = types.get(type_name, ("", None))
-    if node_type is None or named_plugin not in ("", plugin):
-        raise InputError(
-            section.locate("type"),
-            f"no loaded plugin provides the type '{section['type']}'; add its plugin to "
-            f"'plugins', or {suggest(type_name, types)}",
-        )
+    """Wrong keys go to `found`. None if the node cannot do without them."""
+    plugin, node_type = _find_type(section, types)
     entry = salvage(settings_model(node_type), section, found)
     if entry is None:
         return None

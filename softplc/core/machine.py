@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Schema)
-_KINDS = {"blocks": ("softplc_blocks", Block), "plant": ("softplc_plant_models", PlantModel)}
+NODE_KINDS = {"blocks": ("softplc_blocks", Block), "plant": ("softplc_plant_models", PlantModel)}
 
 
 def load_machine(name: str | Path, overrides: Sequence[str] = ()) -> Machine:
@@ -51,9 +51,7 @@ class Machine:
         self.name = Path(files.read("machines", name)[0]).stem
         self.plugins = Plugins(plugins_named(self.document))
         self._found: Problems | None = found or Problems()
-        sections = self.plugins.catalogue("softplc_sections", Schema)
-        models = {key: model for key, (_, model) in sections.items()}
-        self._reading = Reading(self.document, models, self._found)
+        self._reading = Reading(self.document, self.plugins.sections(), self._found)
         self.description = self._reading.description
         self.period_s = self.description.scan.period_ms / 1000
         self.devices: dict[str, Device] = {}
@@ -107,7 +105,7 @@ class Machine:
 
     def instantiate(self, key: str) -> list[Instance]:
         """Fresh nodes for the entries under `blocks` or `plant`."""
-        hook, base = _KINDS[key]
+        hook, base = NODE_KINDS[key]
         types = self.plugins.catalogue(hook, base)
         problems, lost = self._found or Problems(), self._reading.lost
         instances = []

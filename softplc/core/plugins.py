@@ -13,9 +13,13 @@ from typing import Any
 import pluggy
 
 from softplc.core import hookspec
+from softplc.core.description import Description
 from softplc.core.errors import InputError, Origin, Problems, suggest
+from softplc.core.validation import Schema
 
 CORE = "softplc"
+Catalogue = dict[str, dict[str, Any]]
+"""For each name, the plugins that provide it, with their classes."""
 
 
 @functools.cache
@@ -99,22 +103,29 @@ class Plugins:
         """Each plugin's answer to a hook that gives a list, required plugins first."""
         return list(self._answers(hook, list | tuple, "a list"))
 
-    def catalogue(self, hook: str, base: type) -> dict[str, tuple[str, Any]]:
-        """The plugins' mappings of names to classes, joined: each name's plugin and class."""
-        found: dict[str, tuple[str, Any]] = {}
+    def catalogue(self, hook: str, base: type) -> Catalogue:
+        """The plugins' mappings of names to classes, joined."""
+        found: Catalogue = {}
         for plugin, answer in self._answers(hook, dict, "a dict"):
             for name, value in answer.items():
                 with self.blaming(plugin):
                     if not (isinstance(value, type) and issubclass(value, base)):
                         raise TypeError(f"{hook} gives '{name}', which is no {base.__name__} class")
-                if name in found:
-                    raise InputError(
-                        self._origins[plugin],
-                        f"the plugins '{found[name][0]}' and '{plugin}' both provide '{name}'; "
-                        "load only one of them",
-                    )
-                found[name] = plugin, value
+                found.setdefault(name, {})[plugin] = value
         return found
+
+    def sections(self) -> dict[str, type[Schema]]:
+        """The top-level keys that the plugins read."""
+        models = {}
+        for key, offers in self.catalogue("softplc_sections", Schema).items():
+            *others, (plugin, models[key]) = offers.items()
+            if others or key in Description.model_fields:
+                raise InputError(
+                    self._origins[plugin],
+                    f"'{others[0][0] if others else CORE}' and the plugin '{plugin}' both read the "
+                    f"section '{key}'; load only one, or rename the section",
+                )
+        return models
 
     def _answers(self, hook: str, kind: Any, wanted: str) -> Iterator[tuple[str, Any]]:
         for implementation in getattr(self.manager.hook, hook).get_hookimpls():
