@@ -18,18 +18,17 @@ if TYPE_CHECKING:
 def command(machine: Machine, program_file: str | None, options: dict[str, Any]) -> None:
     """Serve the virtual devices alone, at the description's addresses.
 
+    A serial port's path becomes a link to a pseudo-terminal.
     PROGRAM only says what stock to set up.
     """
-    from softplc.fieldbus.bus import group_by_address
     from softplc.sim.plant import Plant
     from softplc.sim.server import PlantServer
 
     setup = machine.compile(program_file, **options).setup if program_file else {}
-    addresses = group_by_address(machine.devices.values())
     server = PlantServer(Plant(machine, setup), relocate=False)
     stop, lifeline = socket.socketpair()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.close())
-    served = (f"{d.name} {host}:{port}" for (host, port), ds in addresses.items() for d in ds)
+    served = (f"{name} {device.settings.link_name}" for name, device in machine.devices.items())
     click.echo(f"ready {', '.join(served)}")
     server.serve(lifeline)

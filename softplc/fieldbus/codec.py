@@ -14,13 +14,6 @@ from softplc.fieldbus.layout import Span
 from softplc.fieldbus.profile import BIT_TABLES, Point
 
 _FORMATS = {"uint16": "H", "int16": "h", "uint32": "I", "int32": "i", "float32": "f"}
-_RANGES = {
-    "uint16": (0, 2**16 - 1),
-    "int16": (-(2**15), 2**15 - 1),
-    "uint32": (0, 2**32 - 1),
-    "int32": (-(2**31), 2**31 - 1),
-    "float32": (-3.4e38, 3.4e38),
-}
 ENCODING_ERRORS = (struct.error, ArithmeticError, ValueError, TypeError)
 """What an encoder raises for a value that does not fit. Nothing is clipped or wrapped."""
 
@@ -30,8 +23,7 @@ _Item = tuple[str, list[tuple[str, Point, int]]]
 
 def value_range(point: Point) -> tuple[float, float]:
     """The engineering values that a point can hold."""
-    raw = (0, 2**point.bits - 1) if point.bit is not None else _RANGES[point.type]
-    low, high = sorted(end * (point.scale or 1) + point.offset for end in raw)
+    low, high = sorted(end * (point.scale or 1) + point.offset for end in point.raw_range)
     return low, high
 
 
@@ -90,10 +82,12 @@ def _layout(span: Span, low_first: bool) -> tuple[struct.Struct, list[_Item], bo
 
 
 def _decoding(raw: str, point: Point, shift: int) -> str:
-    if point.value_type is bool:
+    if point.value_type is bool and point.when_true is None:
         return f"{raw} & {1 << shift} {'==' if point.invert else '!='} 0"
     if point.bit is not None:
         raw = f"({raw} >> {shift} & {(1 << point.bits) - 1})"
+    if point.when_true is not None:
+        return f"{raw} == {point.when_true}"
     if point.value_type is float:
         raw = f"{raw} * {point.scale or 1.0!r}"
     return f"{raw} + {point.offset!r}" if point.offset else raw
@@ -101,6 +95,8 @@ def _decoding(raw: str, point: Point, shift: int) -> str:
 
 def _encoding(code: Function, tag: Tag, point: Point, shift: int) -> str:
     value = code.tag(tag)
+    if point.when_true is not None:
+        return f"({point.when_true << shift} if {value} else {point.when_false << shift})"
     if point.value_type is bool:
         return f"({1 << shift} if {'not ' if point.invert else ''}{value} else 0)"
     if point.offset:

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import cast
 
 from softplc.core.description import ScanSettings
-from softplc.core.errors import Origin, Problems, suggest
+from softplc.core.errors import Problems
 from softplc.core.image import Cell, Tag, Terminal
 from softplc.core.validation import validate
 from softplc.core.yaml_reader import Section
-from softplc.fieldbus.codec import value_range
-from softplc.fieldbus.exchanges import plan_exchanges
-from softplc.fieldbus.layout import overlaps, read_spans, write_spans
-from softplc.fieldbus.profile import Point, Profile
+from softplc.fieldbus.checks import check_profile
+from softplc.fieldbus.codec import compile_encoder
+from softplc.fieldbus.exchanges import Exchange, plan_exchanges, probe_exchange, write_exchange
+from softplc.fieldbus.layout import Span, ordered_spans, read_spans, slices, write_spans
+from softplc.fieldbus.profile import EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME, Point, Profile
 from softplc.fieldbus.settings import DeviceSettings
 
-HEARTBEAT = "heartbeat"
+
+@dataclass(frozen=True)
+class Handshake:
+    """A command resolved. In the output image it is a ticket byte, then its spans' data."""
+
+    name: str
+    repeat: bool
+    points: dict[str, Point]
+    """Its writes in order. The constants have names that no tag can have."""
+    spans: list[Span]
 
 
 class Device:
@@ -30,44 +41,54 @@ class Device:
         document: Section,
     ) -> None:
         self.name, self.settings, self.section = name, settings, section
-        self.document = document
-        self.profile = validate(Profile, self.document)
-        self.low_first = self.profile.word_order == "low_first"
-        self.inputs = self._points("inputs")
-        self.outputs = self._points("outputs")
-        self.points = self.inputs | self.outputs
-        self.problems = problems = Problems()
-        self._check_points(problems)
-        self.reads = read_spans(self.inputs, self.profile.max_gap)
-        self.writes = write_spans(self.outputs)
-        self.exchanges = plan_exchanges(self.reads, self.writes, self.profile.read_write)
-        wanted_ms = settings.period_ms or self.profile.period_ms or scan.period_ms
-        self.every = max(1, round(wanted_ms / scan.period_ms))
-        """It is polled every this many scans."""
-        self.period_ms = self.every * scan.period_ms
-        self._check_timing(scan, problems)
+        self.scan, self.document = scan, document
+        self.profile = profile = validate(Profile, document)
+        self.low_first = profile.word_order == "low_first"
+        self.watchdog_ms = 0.0
+        self.inputs, self.outputs = self._points("inputs"), self._points("outputs")
+        self.points: dict[str, Point] = {}
+        """Everything that has a tag."""
+        self.commands: list[Handshake] = []
+        self._add_commands()
+        self._add_watchdog()
+        self.points = self.inputs | self.outputs | self.points
+        self.reads = read_spans(self.inputs, profile.max_gap, profile.max_read)
+        self.writes = write_spans(self.outputs, profile.max_write)
+        self.setup = self._handshake("", False, [(None, point) for point in profile.setup])
+        self.problems = Problems()
+        check_profile(self)
+        self.exchanges = [] if self.problems.found else self._plan()
+        self.probe = probe_exchange(self.reads)
+        self.wanted_ms = settings.period_ms or profile.period_ms
+        self.every = max(1, round((self.wanted_ms or 0) / scan.period_ms))
+        """It is polled every this many scans. `plan_links` settles it where none is wanted."""
+        self.longest_gap_ms = self.period_ms
+        """Between two rounds, when the others on its link hold it up."""
+
+    @property
+    def period_ms(self) -> float:
+        return self.every * self.scan.period_ms
 
     def terminals(self, driven: dict[str, Point]) -> dict[str, Tag]:
         """Fresh tags for all points, by point name. Blocks may write those in `driven`."""
-        tags = {}
-        for name, point in (self.inputs | self.outputs).items():
-            kind = cast(type, point.value_type)
-            tags[name] = Tag(
-                f"device.{self.name}.{name}",
-                Cell(kind(point.value)),
-                "value",
-                Terminal(name in driven),
-                kind,
-                point.unit,
-                point.doc,
-            )
-        return tags
+        return {name: self._tag(name, point, name in driven) for name, point in self.points.items()}
+
+    def with_constants(self, command: Handshake, tags: dict[str, Tag]) -> dict[str, Tag]:
+        """Tags for all of a command's writes: its outputs from `tags`, and its constants."""
+        return {n: tags.get(n) or self._tag(n, point, False) for n, point in command.points.items()}
+
+    def setup_exchanges(self) -> list[Exchange]:
+        spans = self.setup.spans
+        data = compile_encoder(spans, self.with_constants(self.setup, {}), self.low_first)()
+        return [write.with_data(data[write.writes]) for write in self._write_exchanges(spans, 0)]
+
+    def _tag(self, name: str, point: Point, driven: bool) -> Tag:
+        kind = cast(type, point.value_type)
+        cell, full_name = Cell(kind(point.value)), f"device.{self.name}.{name}"
+        return Tag(full_name, cell, "value", Terminal(driven), kind, point.unit, point.doc)
 
     def _points(self, direction: str) -> dict[str, Point]:
         points: dict[str, Point] = dict(getattr(self.profile, direction))
-        if direction == "outputs" and self.profile.heartbeat:
-            address = self.profile.heartbeat.address
-            points[HEARTBEAT] = Point(address=address, doc="Keeps the device's watchdog quiet")
         if channels := self.profile.channels:
             stride = channels.input_stride if direction == "inputs" else channels.output_stride
             for index, channel in enumerate(self.settings.channels):
@@ -76,60 +97,48 @@ class Device:
                     points[f"{channel}.{name}"] = point.model_copy(update=moved)
         return points
 
-    def locate(self, point: str) -> Origin:
-        """The line of the profile that defines a point."""
-        direction = "inputs" if point in self.inputs else "outputs"
-        if "." in point:
-            return self.document.locate("channels", direction, point.partition(".")[2])
-        return self.document.locate(*([HEARTBEAT] if point == HEARTBEAT else [direction, point]))
+    def _add_commands(self) -> None:
+        for name, order in self.profile.commands.items():
+            self._add_command(name, order.repeat, [(write.name, write) for write in order.writes])
 
-    def _check_points(self, problems: Problems) -> None:
-        names = self.settings.channels
-        available = self.profile.channels.count if self.profile.channels else 0
-        if len(names) > available or len(set(names)) < len(names):
-            problems.add(
-                self.section.locate("channels"),
-                f"the profile has {available} channels; name at most that many, each once",
-            )
-        points = self.inputs | self.outputs
-        if not points:
-            problems.add(self.section.locate("profile"), "no points to exchange; name 'channels'")
-        for name, other in overlaps(points):
-            problems.add(self.locate(name), f"'{name}' overlaps '{other}'; move one of them")
-        for name, point in points.items():
-            low, high = value_range(point)
-            if name in self.inputs and name in self.outputs:
-                problems.add(self.locate(name), f"'{name}' is an input and an output; rename one")
-            if point.address + point.size > 0x10000:
-                problems.add(self.locate(name), f"'{name}' ends past address 65535; move it")
-            if name in self.outputs and point.table in ("input", "discrete"):
-                problems.add(
-                    self.locate(name), f"'{name}' is in a read-only table; use 'holding' or 'coil'"
-                )
-            if not low <= point.value <= high:
-                problems.add(
-                    self.locate(name), f"'{name}' needs a 'value' from {low:g} to {high:g}"
-                )
-        for name, code in self.profile.codes.items():
-            if code.point not in self.outputs:
-                problems.add(
-                    self.document.locate("codes", name),
-                    f"'{code.point}' is no output; {suggest(code.point, self.outputs)}",
-                )
+    def _add_command(self, name: str, repeat: bool, writes: list[tuple[str | None, Point]]) -> None:
+        self.commands.append(self._handshake(name, repeat, writes))
+        self.points[name] = Point(address=0, table="coil", doc=f"Sends the '{name}' command")
+        self.points |= {key: point for key, point in writes if key}
 
-    def _check_timing(self, scan: ScanSettings, problems: Problems) -> None:
-        timeout_ms = self.settings.timeout_ms
-        if timeout_ms < 3 * self.period_ms:
-            problems.add(
-                self.section.locate("timeout_ms"),
-                f"{self.name} is polled every {self.period_ms:g} ms, so 'timeout_ms' must be at "
-                f"least {3 * self.period_ms:g}",
-            )
-        heartbeat = self.profile.heartbeat
-        # Some devices restore their outputs when traffic returns, so our fault must come first.
-        if heartbeat and max(timeout_ms, scan.trip_late_ms) >= heartbeat.watchdog_ms:
-            problems.add(
-                self.section.locate("timeout_ms"),
-                f"{self.name}'s watchdog of {heartbeat.watchdog_ms:g} ms could expire unnoticed; "
-                "make 'timeout_ms' and 'scan.trip_late_ms' shorter than it",
-            )
+    def _handshake(
+        self, name: str, repeat: bool, writes: list[tuple[str | None, Point]]
+    ) -> Handshake:
+        points = {key or f"#{index}": point for index, (key, point) in enumerate(writes)}
+        return Handshake(name, repeat, points, ordered_spans(points, self.profile.max_write))
+
+    def _add_watchdog(self) -> None:
+        if not (heartbeat := self.profile.heartbeat):
+            return
+        self.watchdog_ms = self.settings.watchdog_ms or heartbeat.watchdog_ms
+        self.outputs[HEARTBEAT] = Point(
+            address=heartbeat.address, doc="Keeps the device's watchdog quiet"
+        )
+        shown = {WATCHDOG_TIME: heartbeat.time, EXPIRED: heartbeat.expired}
+        self.inputs |= {name: point for name, point in shown.items() if point}
+        if heartbeat.restart:
+            self._add_command(RESTART, True, [(None, heartbeat.restart)])
+
+    def _write_exchanges(self, spans: list[Span], start: int) -> list[Exchange]:
+        pairs = zip(spans, slices(spans, start), strict=True)
+        return [write_exchange(*pair, self.profile.max_write == 1) for pair in pairs]
+
+    def _plan(self) -> list[Exchange]:
+        """A round: repeated commands such as stop, then outputs, then triggers, then inputs."""
+        repeated: list[Exchange] = []
+        triggers: list[Exchange] = []
+        ticket = sum(span.size_bytes for span in self.writes)
+        for command in self.commands:
+            once = not command.repeat
+            for write in self._write_exchanges(command.spans, ticket + 1):
+                asked = replace(write, ticket=ticket, once=once, guarded=once)
+                (triggers if once else repeated).append(asked)
+            ticket += 1 + sum(span.size_bytes for span in command.spans)
+        combine, single = self.profile.read_write and not triggers, self.profile.max_write == 1
+        writes, reads = plan_exchanges(self.reads, self.writes, combine, single, HEARTBEAT)
+        return repeated + writes + triggers + reads

@@ -1,19 +1,29 @@
-"""The requests of one polling round. pymodbus encodes each once; a scan only appends the data."""
+"""The requests of a polling round. pymodbus encodes each once; a scan only appends the data."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
-from softplc.fieldbus.layout import MAX_READ_WRITE_REGISTERS, Span
+from softplc.fieldbus.layout import MAX_READ_WRITE_REGISTERS, Span, slices
 
 _READS: dict[str, Callable[..., ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
     "discrete": bit_message.ReadDiscreteInputsRequest,
     "input": register_message.ReadInputRegistersRequest,
     "holding": register_message.ReadHoldingRegistersRequest,
+}
+_NOTHING = slice(0, 0)
+_EXCEPTIONS = {
+    1: "illegal function",
+    2: "illegal address",
+    3: "illegal value",
+    4: "device failure",
+    6: "device busy",
+    10: "the gateway has no path",
+    11: "the gateway got no reply",
 }
 
 
@@ -26,29 +36,84 @@ class Exchange:
     reply_head: bytes
     reply_size: int
     reads: slice
+    ticket: int | None = None
+    """For a command, the place in the output image of the byte that asks for it."""
+    once: bool = False
+    guarded: bool = False
+    """Left out once something earlier in its round has been refused."""
+
+    @property
+    def request_size(self) -> int:
+        return int(len(self.head) + self.writes.stop - self.writes.start)
+
+    def with_data(self, data: bytes) -> Exchange:
+        """A write of constants, which takes nothing from the output image."""
+        return replace(self, head=self.head + data, writes=_NOTHING)
+
+    def answered_by(self, reply: bytes) -> bool:
+        return len(reply) == self.reply_size and reply.startswith(self.reply_head)
+
+    def exception_in(self, reply: bytes) -> int | None:
+        return reply[1] if len(reply) == 2 and reply[0] == self.head[0] | 0x80 else None
+
+    def complaint(self, reply: bytes) -> str:
+        """What is wrong with a reply that does not answer it."""
+        asked = f"function {self.head[0]} at 0x{self.head[1:3].hex().upper()}"
+        if (code := self.exception_in(reply)) is None:
+            return f"{asked} got a reply of the wrong kind or length"
+        return f"{asked} got exception {code} ({_EXCEPTIONS.get(code, 'see the manual')})"
 
 
-def plan_exchanges(reads: list[Span], writes: list[Span], read_write: bool) -> list[Exchange]:
-    """Writes come first, so that the inputs of a round already reflect its outputs."""
-    unread = list(zip(reads, _slices(reads), strict=True))
-    plain, combined = [], []
-    for span, place in zip(writes, _slices(writes), strict=True):
+def plan_exchanges(
+    reads: list[Span], writes: list[Span], read_write: bool, single: bool, beat: str
+) -> tuple[list[Exchange], list[Exchange]]:
+    """The plain writes, and then the exchanges that read.
+
+    The write of the point `beat` comes last and is guarded: a device that refuses its outputs
+    must not have its watchdog fed.
+    """
+    unread = list(zip(reads, slices(reads), strict=True))
+    pairs = sorted(zip(writes, slices(writes), strict=True), key=lambda p: beat in p[0].points)
+    plain: list[Exchange] = []
+    combined: list[Exchange] = []
+    for span, place in reversed(pairs):
         partner = next((pair for pair in unread if pair[0].table == "holding"), None)
         fits = span.table == "holding" and span.count <= MAX_READ_WRITE_REGISTERS
-        if read_write and fits and partner:
+        guarded = beat in span.points
+        if read_write and fits and partner and not plain:
             unread.remove(partner)
-            combined.append(_read_write(*partner, span, place))
+            combined.insert(0, replace(_read_write(*partner, span, place), guarded=guarded))
         else:
-            plain.append(_write(span, place))
-    return plain + combined + [_read(span, place) for span, place in unread]
+            plain.insert(0, replace(write_exchange(span, place, single), guarded=guarded))
+    return plain, combined + [read_exchange(span, place) for span, place in unread]
 
 
-def _slices(spans: list[Span]) -> list[slice]:
-    slices, start = [], 0
-    for span in spans:
-        slices.append(slice(start, start + span.size_bytes))
-        start += span.size_bytes
-    return slices
+def probe_exchange(spans: list[Span]) -> Exchange:
+    """A read whose reply, by its length, can be mistaken for no other from this device."""
+    holding = [span for span in spans if span.table == "holding"]
+    count = min(set(range(1, len(holding) + 2)) - {span.count for span in holding})
+    return read_exchange(Span("holding", holding[0].address if holding else 0, count), _NOTHING)
+
+
+def read_exchange(span: Span, place: slice) -> Exchange:
+    request = _READS[span.table](address=span.address, count=span.count)
+    return _reading(_head(request), _NOTHING, span, place)
+
+
+def write_exchange(span: Span, place: slice, single: bool) -> Exchange:
+    request: ModbusPDU
+    if span.table == "coil":
+        request = bit_message.WriteMultipleCoilsRequest(
+            address=span.address, bits=[False] * span.count
+        )
+    elif single and span.count == 1:
+        request = register_message.WriteSingleRegisterRequest(address=span.address, registers=[0])
+    else:
+        request = register_message.WriteMultipleRegistersRequest(
+            address=span.address, registers=[0] * span.count
+        )
+    head = _head(request, span.size_bytes)
+    return Exchange(head, place, head[:5], 5, _NOTHING)
 
 
 def _head(request: ModbusPDU, data_bytes: int = 0) -> bytes:
@@ -58,25 +123,6 @@ def _head(request: ModbusPDU, data_bytes: int = 0) -> bytes:
 
 def _reading(head: bytes, writes: slice, span: Span, place: slice) -> Exchange:
     return Exchange(head, writes, bytes([head[0], span.size_bytes]), 2 + span.size_bytes, place)
-
-
-def _read(span: Span, place: slice) -> Exchange:
-    request = _READS[span.table](address=span.address, count=span.count)
-    return _reading(_head(request), slice(0, 0), span, place)
-
-
-def _write(span: Span, place: slice) -> Exchange:
-    request: ModbusPDU
-    if span.table == "coil":
-        request = bit_message.WriteMultipleCoilsRequest(
-            address=span.address, bits=[False] * span.count
-        )
-    else:
-        request = register_message.WriteMultipleRegistersRequest(
-            address=span.address, registers=[0] * span.count
-        )
-    head = _head(request, span.size_bytes)
-    return Exchange(head, place, head[:5], 5, slice(0, 0))
 
 
 def _read_write(read: Span, read_place: slice, write: Span, write_place: slice) -> Exchange:

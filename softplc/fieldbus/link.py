@@ -1,105 +1,130 @@
-"""Polls the devices that share one connection, one request at a time."""
+"""Polls the devices that share one connection or line, one request at a time."""
 
 from __future__ import annotations
 
 import math
+from operator import attrgetter
 
+from softplc.fieldbus.exchanges import Exchange
+from softplc.fieldbus.line import Line
+from softplc.fieldbus.load import round_scans
 from softplc.fieldbus.port import Port
+from softplc.fieldbus.station import Station
 from softplc.fieldbus.transport import Transport, TransportError
 
-_EXCEPTIONS = {1: "illegal function", 2: "illegal address", 3: "illegal value", 4: "device failure"}
-
-
-class _Station:
-    """One device's place in its polling round."""
-
-    __slots__ = ("data", "due", "every", "exchanges", "index", "port", "step", "unit")
-
-    def __init__(self, index: int, port: Port) -> None:
-        self.index, self.port = index, port
-        self.exchanges, self.every = port.spec.exchanges, port.spec.every
-        self.unit = port.spec.settings.unit
-        self.data = bytearray(sum(span.size_bytes for span in port.spec.reads))
-        self.step = self.due = 0
+SETTLE_SCANS = 3
+"""After a failure, the time for a fault to reach the outputs before they are sent again."""
+_GATEWAY_EXCEPTIONS = (10, 11)
+_DUE = attrgetter("due")
 
 
 class Link:
-    """`send` at the end of a scan, `collect` at the start of the next."""
+    """`send` at the end of a scan, `collect` at the start of the next. Nothing is ever resent."""
 
     def __init__(self, transport: Transport, ports: dict[int, Port], period_s: float) -> None:
         self.transport = transport
-        self._stations = [_Station(index, port) for index, port in ports.items()]
         self._period_us = period_s * 1e6
-        self._current = self._stations[0]
-        self._waiting = False
+        line = Line.of([port.spec for port in ports.values()])
+        self._stations = []
+        self.scans_per_round = 0
+        """The most scans that it takes to write every device once."""
+        # A silent device must leave the others on its link time to be heard.
+        share = 1 if len(ports) == 1 and not line else len(ports) + 1
+        for index, port in ports.items():
+            scans = round_scans(port.spec, line)
+            patience = math.ceil(port.timeout_ms / 1000 / period_s / share - 1e-9)
+            self._stations.append(Station(index, port, bool(line), patience + max(scans) - 1))
+            self.scans_per_round += port.spec.every + sum(scans)
+        self._only = self._stations[0] if len(ports) == 1 else None
+        self._current: Station | None = None
+        self._asked: Exchange | None = None
+        self._reports: dict[int, bytes] = {}
         self._sent = self._tick = 0
 
     def collect(self, inputs: list[bytes | None]) -> None:
-        """Puts a device's image into `inputs` when its round has ended."""
+        """Puts a device's image into `inputs` when its round has ended, or why it has not."""
         self._tick += 1
-        if not self._waiting:
-            return
-        station = self._current
-        waited_us = (self._tick - self._sent) * self._period_us
-        try:
-            reply = self.transport.receive()
-        except TransportError as error:
-            return self._fail(str(error))
-        if reply is None:
-            if waited_us >= station.port.timeout_ms * 1000:
-                self.transport.abandon()
-                self._fail("no reply")
-            return None
-        exchange = station.exchanges[station.step]
-        if len(reply) != exchange.reply_size or not reply.startswith(exchange.reply_head):
-            return self._fail(_complaint(exchange.head[0], reply))
-        self._waiting = False
-        station.port.round_trip_us = waited_us
-        station.data[exchange.reads] = reply[len(exchange.reply_head) :]
-        station.step += 1
-        if station.step == len(station.exchanges):
-            station.step = 0
-            inputs[station.index] = bytes(station.data)
-        return None
+        exchange, station = self._asked, self._current
+        if exchange and station:
+            try:
+                reply = self.transport.receive()
+            except TransportError as error:
+                self._fail_all(error)
+            else:
+                if reply is None:
+                    if self._tick - self._sent >= station.patience:
+                        self._give_up(station, self.transport.abandon())
+                elif len(reply) == exchange.reply_size and reply.startswith(exchange.reply_head):
+                    self._asked = None
+                    station.port.round_trip_us = (self._tick - self._sent) * self._period_us
+                    if exchange.reads.stop:
+                        station.data[exchange.reads] = reply[2:]
+                    station.step += 1
+                    if station.step == len(station.round):
+                        self._finish(station, inputs)
+                else:
+                    self._refused(station, exchange, reply)
+        while self._reports:
+            index, report = self._reports.popitem()
+            inputs[index] = report
 
     def send(self, outputs: list[bytes]) -> None:
-        if self._waiting:
+        if self._asked:
             return
         station = self._current
-        if not station.step:
-            if len(self._stations) > 1:
-                station = self._current = min(self._stations, key=_due)
+        if station is None:
+            station = self._only or min(self._stations, key=_DUE)
             if station.due > self._tick:
                 return
-        exchange = station.exchanges[station.step]
+            self._current, station.due, station.step = station, self._tick + station.every, 0
+            if not station.steady:
+                station.begin(outputs[station.index])
+        image = outputs[station.index]
+        while not station.steady and station.step < len(station.round):
+            if not station.skips(station.round[station.step], image):
+                break
+            station.step += 1
+        if station.step == len(station.round):
+            self._current = None
+            return
+        exchange = station.round[station.step]
         try:
-            pdu = exchange.head + outputs[station.index][exchange.writes]
-            self._waiting = self.transport.send(station.unit, pdu)
+            if self.transport.send(station.unit, exchange.head + image[exchange.writes]):
+                self._asked, self._sent = exchange, self._tick
         except TransportError as error:
-            self._fail(str(error))
-        if self._waiting:
-            self._sent = self._tick
-            if not station.step:
-                station.due = self._tick + station.every
+            self._fail_all(error)
 
-    def _fail(self, reason: str) -> None:
-        station = self._current
-        self._waiting, station.step = False, 0
-        station.port.errors += 1
-        station.port.last_error = reason
+    def _finish(self, station: Station, inputs: list[bytes | None]) -> None:
+        self._current = None
+        if not station.spoiled:
+            inputs[station.index] = bytes(station.data)
+            if not station.steady:
+                station.succeed()
 
-    @property
-    def scans_per_round(self) -> int:
-        """The most scans that it takes to write every device once."""
-        return math.ceil(sum(station.every + len(station.exchanges) for station in self._stations))
+    def _refused(self, station: Station, exchange: Exchange, reply: bytes) -> None:
+        code = exchange.exception_in(reply)
+        if code is None or code in _GATEWAY_EXCEPTIONS:
+            self._give_up(station, exchange.complaint(reply))
+            return
+        # The round goes on, since its other writes may be what stops the machine.
+        self._asked = None
+        station.step += 1
+        if exchange is not station.device.probe:
+            self._report(station, exchange.complaint(reply))
 
+    def _give_up(self, station: Station, reason: str, broken: bool = False) -> None:
+        self._asked = self._current = None
+        station.due = self._tick + max(station.every, SETTLE_SCANS)
+        self._report(station, reason, broken)
 
-def _due(station: _Station) -> int:
-    return station.due
+    def _fail_all(self, error: TransportError) -> None:
+        for station in self._stations:
+            self._give_up(station, str(error), error.broken)
 
-
-def _complaint(function: int, reply: bytes) -> str:
-    if len(reply) == 2 and reply[0] == function | 0x80:
-        meaning = _EXCEPTIONS.get(reply[1], "see the device's manual")
-        return f"function {function} was answered with exception {reply[1]} ({meaning})"
-    return f"function {function} got a reply of the wrong kind or length"
+    def _report(self, station: Station, reason: str, broken: bool = False) -> None:
+        station.fail()
+        port = station.port
+        port.errors += 1
+        port.last_error = reason
+        if (report := port.report(reason, broken)) != station.reported:
+            station.reported = self._reports[station.index] = report

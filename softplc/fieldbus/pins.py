@@ -25,13 +25,13 @@ def skew_s(devices: Mapping[str, Device], entries: Iterable[BlockEntry], pin: st
 
     Values in one request arrive together. Otherwise one may be new while another is a period old.
     """
-    periods_ms = {
-        (device.name, span.table, span.address): device.period_ms
+    gaps_ms = {
+        (device.name, span.table, span.address): device.longest_gap_ms
         for device, name in filter(None, (_point_behind(devices, entry, pin) for entry in entries))
         for span in device.writes
         if name in span.points
     }
-    return max(periods_ms.values()) / 1000 if len(periods_ms) > 1 else 0.0
+    return max(gaps_ms.values()) / 1000 if len(gaps_ms) > 1 else 0.0
 
 
 def _point_behind(

@@ -4,9 +4,15 @@ from __future__ import annotations
 
 from typing import Protocol
 
+NO_REPLY = "no reply in time"
+
 
 class TransportError(Exception):
-    """The request under way has failed; the text says how."""
+    """The medium has failed; the text says how. `broken`: the other end may have restarted."""
+
+    def __init__(self, reason: str, broken: bool = False) -> None:
+        super().__init__(reason)
+        self.broken = broken
 
 
 class Transport(Protocol):
@@ -18,7 +24,7 @@ class Transport(Protocol):
     def receive(self) -> bytes | None:
         """The PDU that answers the last request, once it is whole."""
 
-    def abandon(self) -> None:
-        """Gives up the last request. Its reply, if it still comes, is never returned."""
+    def abandon(self) -> str:
+        """Gives up the last request, and says what came in place of its reply."""
 
     def close(self) -> None: ...

@@ -8,8 +8,8 @@ from typing import Any
 from softplc.core.declarations import HOLD, Permit
 from softplc.core.engine import Engine
 from softplc.fieldbus.codec import value_range
-from softplc.fieldbus.device import HEARTBEAT
 from softplc.fieldbus.port import Port
+from softplc.fieldbus.profile import HEARTBEAT
 
 
 class Forceable:
