@@ -36,10 +36,10 @@ class Generator(Block):
     in_step = Permit("in_step")
     current_scale = Pool("current_scale", min, 1.0, doc="Lowers the condition's current")
     off_time_scale = Pool("off_time_scale", max, 1.0, doc="Lengthens the condition's off time")
-    active = Input(bool, doc="The generator reports its output on")
-    generator_fault = Input(bool, default=False)
+    active = Input(bool, safety=True, doc="The generator reports its output on")
+    generator_fault = Input(bool, default=False, safety=True)
 
-    on = Output(bool, io=True, doc="The discharge is switched on")
+    on = Output(bool, io=True, safety=True, doc="The discharge is switched on")
     on_time_us = Output(float, unit="us", safe=HOLD, io=True, doc="Pulse length")
     off_time_us = Output(float, unit="us", safe=HOLD, io=True, doc="Pause between pulses")
     current_a = Output(float, unit="A", safe=HOLD, io=True, doc="Peak current")
@@ -48,6 +48,7 @@ class Generator(Block):
     servo_level = Output(float, safe=HOLD, io=True, doc="The generator's own servo code")
     gap_mm = Output(float, unit="mm", safe=HOLD, doc="The condition's overcut per side")
     condition = Output(str, safe=HOLD, doc="The condition in force")
+    on_h = Output(float, unit="h", safe=HOLD, retain=True, doc="Time with the discharge on")
 
     faulted = Alarm("Generator fault", remedy="Read the generator's display, then reset")
     disobeys = Alarm(
@@ -86,6 +87,8 @@ class Generator(Block):
         self.on = (
             self.plc.running and self.cutting and self.permitted and self.fresh and self.in_step
         )
+        if self.active:
+            self.on_h += dt / 3600
         if self.generator_fault:
             self.faulted.trip()
         self.disagreed_s = self.disagreed_s + dt if self.on != self.active and self.fresh else 0.0

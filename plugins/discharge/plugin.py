@@ -1,6 +1,6 @@
 """What the discharge plugin offers."""
 
-from softplc import Block, PlantModel, Readout, Schema, Shares, hookimpl
+from softplc import Block, Chart, PlantModel, Readout, Schema, Shares, hookimpl
 
 from .contact import ContactGuard
 from .gap import GapMonitor
@@ -44,6 +44,11 @@ def softplc_extensions() -> list[object]:
         Readout("Condition", "generator.condition"),
         Readout("Retreats", "servo.retreats", 0),
         Shares("Pulses", pulses),
+        Chart("Gap voltage", {"Mean": "plant:generator.mean_voltage_v"}),
+        Chart("Pulse kinds", pulses, "shares"),
+        Chart("Gap current", {"Mean": "plant:generator.mean_current_a"}),
+        Chart("Generator", {"Condition": "generator.condition"}, "bands"),
+        Chart("Servo feed", {"Asked": "servo.feed_mm_s"}),
     ]
 
 

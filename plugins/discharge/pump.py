@@ -13,8 +13,8 @@ class Pump(Block):
     words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
     cutting = Input(bool, source="path.cutting", delayed=True)
     online = Input(bool, source="{link}.online", default=True)
-    flow_ok = Input(bool)
-    level_ok = Input(bool, default=True)
+    flow_ok = Input(bool, safety=True)
+    level_ok = Input(bool, default=True, safety=True)
 
     flow_within_s = Setting(float, 3.0, unit="s", low=0.01, high=600, doc="Time for flow to come")
 
