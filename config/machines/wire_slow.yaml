@@ -23,6 +23,9 @@ blocks:
   spool: {type: spool, device: io}
   gap: {type: gap_monitor, device: generator}
   servo: {type: gap_servo, reference: 0.35, gain_mm_s: 0.8}
+  back_off: {type: back_off}
+  lag: {type: wire_lag, load_n_m_a: 0.006, modulus_gpa: 100}
+  corners: {type: corner_control}
   kinematics: {type: taper, guides: dies, lower_guide_mm: 30, upper_guide_mm: 130, max_angle_deg: 30}
   path: {type: follower}
   axis.x: {type: axis, device: drives.x, travel: [-200, 200]}
@@ -51,5 +54,5 @@ plant:
     crater: [25, 1.435, 0.873, 0.7]
   guides: {type: wire_guides, kind: dies, lower_mm: 30, upper_mm: 130}
   bow: {type: wire_bow}
-  wire: {type: wire, device: io, snaps_at_mm: 0.06}
+  wire: {type: wire, device: io, capacity_w: 230, snaps_at_mm: 0.06}
   stock: {type: wire_stock, wire_diameter_mm: 0.25, start_hole_mm: 0.7, chokes_mm3_s: 3}

@@ -2,13 +2,18 @@
 
 from softplc import Block, PlantModel, hookimpl
 
+from .automatic_threading import AutomaticThreading
+from .back_off import BackOff
+from .corners import CornerControl
+from .display import DISPLAY
 from .drum import Drum
 from .feed import WireFeed
+from .lag import WireLag
+from .manual_threading import ManualThreading
 from .resistivity import Resistivity
 from .spool import Spool
 from .taper import Taper
 from .tension import Tension
-from .threading import AutomaticThreading, ManualThreading
 
 API_VERSION = 1
 REQUIRES = ("motion", "discharge", "nc")
@@ -18,6 +23,8 @@ REQUIRES = ("motion", "discharge", "nc")
 def softplc_blocks() -> dict[str, type[Block]]:
     return {
         "automatic_threading": AutomaticThreading,
+        "back_off": BackOff,
+        "corner_control": CornerControl,
         "drum": Drum,
         "manual_threading": ManualThreading,
         "resistivity": Resistivity,
@@ -25,7 +32,13 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "taper": Taper,
         "tension": Tension,
         "wire_feed": WireFeed,
+        "wire_lag": WireLag,
     }
+
+
+@hookimpl
+def softplc_extensions() -> list[object]:
+    return list(DISPLAY)
 
 
 @hookimpl

@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from softplc import Block, Input, InputError, Machine, Permit
 
 from ..nc.settings import Programs
-
-SENSING = ("touch", "square_wire")
-"""Actions that feel for the stock, which only a taut, running wire does truly."""
 
 
 def wire_diameter_mm(machine: Machine, asking: Block) -> float:
@@ -23,12 +18,14 @@ def wire_diameter_mm(machine: Machine, asking: Block) -> float:
 
 class WireRun(Block):
     cutting = Input(bool, source="path.cutting", delayed=True)
-    action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
+    retracing = Input(bool, source="path.retracing", delayed=True)
+    probing = Input(bool, source="probe.active", default=False, delayed=True)
     whole = Input(bool, source="wire.whole", delayed=True)
     in_step = Permit("in_step", delayed=True)
 
     @property
     def wanted(self) -> bool:
-        if not (self.plc.running and self.whole and self.in_step):
+        plc = self.plc
+        if not (plc.running and self.whole and self.in_step):
             return False
-        return self.cutting or (self.action.get("name") in SENSING and not self.plc.dry_run)
+        return self.cutting or ((self.retracing or self.probing) and not plc.dry_run)

@@ -83,10 +83,6 @@ class Taper(Kinematics):
             y = y - radius * ((1 + slope_y * slope_y / (1 + slope_x * slope_x)) ** 0.5 - 1)
         return x, y, z, span * slope_x, span * slope_y, c
 
-    def prepare(self, program: Program) -> None:
-        self.adopt(program)
-        super().prepare(program)
-
     def check_poses(self, program: Program, path: Toolpath) -> None:
         slopes = _offsets_mm(path) / self.thickness_mm
         steepest = slopes[:, 2]
@@ -140,7 +136,6 @@ class Taper(Kinematics):
         return [lowest, highest]
 
     def load(self, program: Program) -> None:
-        self.adopt(program)
         super().load(program)
         self.z_room = program.data.get("z_room", [-math.inf, math.inf])
 
@@ -148,9 +143,10 @@ class Taper(Kinematics):
         super().scan(dt)
         self.span_mm = span_mm = self.below_mm + self.above_mm + self.at_z
         if self.plc.in_job:
+            self.z_suits = True
             self.angle_deg = math.degrees(math.atan2(math.hypot(self.u, self.v), span_mm))
         else:
-            self.z_suits = self.z_room[0] <= self.at_z <= self.z_room[1]
+            self.z_suits = bool(self.plc.applicant) or self.z_room[0] <= self.at_z <= self.z_room[1]
 
 
 def _offsets_mm(path: Toolpath) -> Floats:

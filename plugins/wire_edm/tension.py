@@ -11,7 +11,6 @@ from softplc import (
     Machine,
     Output,
     Parameter,
-    Pool,
     Setting,
     Variable,
 )
@@ -25,7 +24,7 @@ class Tension(Block):
 
     tension_n = Input(float, unit="N", doc="From the load cell")
     running = Input(bool, source="feed.running")
-    scale = Pool("tension_scale", max, 1.0, delayed=True, doc="Raises the setpoint")
+    scale = Input(float, source="corners.tension_scale", default=1.0, delayed=True)
 
     setpoint_n = Parameter(12.0, unit="N", low=2, high=25, retain=True, doc="Tension to hold")
     gain = Parameter(0.8, low=0, high=10, doc="Newtons of brake for a newton of error")

@@ -1,51 +1,47 @@
-"""Threading and taking off the wire, by hand or by the machine, and noticing a break."""
+"""When a job needs its wire, and the way back into the cut after losing it."""
 
 from __future__ import annotations
 
-from softplc import (
-    HOLD,
-    Alarm,
-    Event,
-    Input,
-    Interlock,
-    Output,
-    Parameter,
-    Sequence,
-    Setting,
-    Variable,
-)
+from softplc import HOLD, Event, Input, Interlock, Output, Permit, Variable
 
 from ..motion import Operation
-from .run import SENSING
-
-SAME_PLACE_MM = 0.5
-_PROMPTS = {
-    "unthread": "Take the wire off, or make sure that its way is clear; then press start",
-    "thread": "Thread the wire, then press start",
-}
 
 
 class Threading(Operation):
-    """Knows when the job needs a wire. Subclasses see to it."""
+    """Without a wire, the path is recalled to the start hole. It retraces the kerf once threaded.
+
+    Subclasses do the threading, whenever it is `needed`.
+    """
 
     actions = ("thread", "unthread")
 
     wire_ok = Input(bool, safety=True, doc="The wire is threaded and whole")
     fresh = Input(bool, source="{link}.fresh", default=True)
     cutting = Input(bool, source="path.cutting", delayed=True)
-    at_hole = Input(bool, source="recovery.at_hole", default=True, delayed=True)
+    retracing = Input(bool, source="path.retracing", delayed=True)
+    at_entry = Input(bool, source="path.at_entry", delayed=True)
+    probing = Input(bool, source="probe.active", default=False, delayed=True)
+    on_path = Permit("in_step", delayed=True)
 
     thread_lamp = Output(bool, io=True, live=True, doc="Asks for the wire to be threaded")
     unthread_lamp = Output(bool, io=True, live=True, doc="Asks for the wire to be taken off")
+    recall = Output(bool, safe=HOLD, pool="recall", doc="Going back to the start hole to thread")
     breaks = Output(int, safe=HOLD, retain=True, doc="Wire breaks so far")
-    threaded = Interlock("The wire is not threaded", guards=["start"], remedy="Thread the wire")
     whole = Interlock("There is no wire", guards=["discharge"], remedy="Thread the wire")
-    free = Interlock(
+    may_home = Interlock(
         "Homing would drag the wire through the job", guards=["home"], remedy="Take the wire off"
     )
+    may_return = Interlock(
+        "The way back to the start hole would drag the wire through the job",
+        guards=["start"],
+        remedy="Take the wire off",
+    )
 
-    was_cutting = Variable(False)
-    """The wire was whole, and at work, in the last scan."""
+    taken_off = Variable(False)
+    """The program has had the wire taken off, and has not asked for it again."""
+    away = Variable(False)
+    """The machine was homed during the job, and is not yet back at the start hole."""
+    at_work = Variable(False)
 
     @property
     def asked_for(self) -> str:
@@ -53,151 +49,44 @@ class Threading(Operation):
 
     @property
     def needed(self) -> bool:
-        """The job cannot go on from here until the wire is threaded."""
-        if not self.plc.in_job or self.plc.dry_run or not self.plc.homed:
+        """This is the place to thread, and the job cannot go on without it."""
+        if not self.plc.in_job or self.plc.dry_run or self.away:
             return False
-        if self.cutting:
-            return self.at_hole
-        return self.asked_for == "thread" or self.action.get("name") in SENSING
+        if self.retracing:
+            return self.recall and self.at_entry
+        return self.probing or self.asked_for == "thread"
+
+    def changed(self, event: Event) -> None:
+        self.at_work = False
+        if event == Event.START or not self.plc.in_job:
+            self.recall = self.taken_off = self.away = False
+        elif event == Event.HOME:
+            self.away = not self.plc.dry_run
 
     def scan(self, dt: float) -> None:
-        super().scan(dt)
         plc, self.whole = self.plc, self.wire_ok
-        if self.was_cutting and not self.wire_ok and self.fresh:
+        if self.action:
+            super().scan(dt)
+            if self.served == self.ticket:
+                self.taken_off = self.action["name"] == "unthread"
+        if not plc.in_job or plc.dry_run:
+            self.may_home = self.may_return = True
+            self.unthread_lamp = False
+            return
+        if self.fresh:
+            self._mind_the_wire()
+        if self.away and plc.running and self.on_path:
+            self.away = False
+        self.may_home, self.may_return = not self.wire_ok, not (self.away and self.wire_ok)
+        self.unthread_lamp = self.wire_ok and (self.away or not plc.homed)
+
+    def _mind_the_wire(self) -> None:
+        in_the_cut = self.cutting or (self.retracing and not self.taken_off)
+        if self.at_work and not self.wire_ok:
             self.breaks += 1
             self._broke()
-        self.was_cutting = self.wire_ok and self.cutting and plc.running
-        self.free = not (plc.in_job and self.wire_ok) or plc.dry_run
-        self.unthread_lamp = not (self.free or plc.homed)
+        self.at_work = self.wire_ok and self.plc.running and (in_the_cut or self.probing)
+        self.recall = not self.wire_ok and (in_the_cut or self.recall)
 
     def _broke(self) -> None:
         raise NotImplementedError
-
-
-class ManualThreading(Threading):
-    """Pauses for the operator, with a lamp that says what is wanted."""
-
-    dry_run_chosen = Input(bool, source="cmd.dry_run")
-
-    broken = Alarm(
-        "Wire break",
-        remedy="Reset and press start: the machine goes back to the start hole for threading",
-    )
-
-    asked = Variable(False)
-
-    def scan(self, dt: float) -> None:
-        super().scan(dt)
-        plc = self.plc
-        self.threaded = self.wire_ok or (not self.needed if plc.in_job else self.dry_run_chosen)
-        self.thread_lamp = not (self.threaded or (plc.fault and plc.in_job))
-        if self.action and self.asked_for == "unthread":
-            self.unthread_lamp = True
-        if not self.threaded and plc.running and self.fresh and not self.broken.active:
-            plc.pause(_PROMPTS["thread"])
-
-    def _broke(self) -> None:
-        self.broken.trip()
-
-    def begin(self) -> None:
-        # A dry run has no stock, so it keeps only the stops that the program itself asks for.
-        self.asked = self.plc.dry_run and self.action.get("implied", False)
-
-    def perform(self, dt: float) -> bool:
-        if self.asked:
-            return True
-        self.asked = True
-        self.plc.pause(_PROMPTS[self.action["name"]])
-        return False
-
-
-class AutomaticThreading(Threading):
-    """Cuts the wire, and threads it down a water jet, with a fresh tip for every try."""
-
-    furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
-
-    max_tries = Parameter(5, low=1, high=20, doc="Tries at threading before a fault")
-    max_breaks = Parameter(3, low=0, high=20, doc="Breaks in one place that are mended unasked")
-    cutting_s = Setting(float, 0.4, unit="s", low=0.01, high=60, doc="The cutter's stroke")
-    threading_s = Setting(float, 2.0, unit="s", low=0.01, high=600, doc="Time allowed for a try")
-
-    cutter_on = Output(bool, io=True, safety=True, doc="The cutter closes on the wire")
-    threader_on = Output(bool, io=True, doc="The jet and the rollers carry the wire down")
-    tries = Output(int, doc="Tries at the present threading")
-
-    broken = Alarm("Wire break", remedy="The machine rethreads by itself", severity="warning")
-    keeps_breaking = Alarm(
-        "The wire keeps breaking in one place",
-        remedy="Check the flushing and choose a gentler condition, then reset",
-    )
-    missed = Alarm(
-        "The wire could not be threaded",
-        remedy="Check the start hole and the spool, or thread it by hand; then reset",
-    )
-    uncut = Alarm("The cutter did not cut the wire", remedy="Cut it by hand, then reset")
-
-    breaks_here = Variable(0)
-    broke_at_mm = Variable(0.0)
-    cut_for_s = Variable(0.0)
-
-    def changed(self, event: Event) -> None:
-        self.threading.restart()
-        self.tries, self.cut_for_s = 0, 0.0
-        if event == Event.START:
-            self.breaks_here = 0
-        if not self.plc.in_job:
-            self.broken.clear()
-
-    def scan(self, dt: float) -> None:
-        self.cutter_on = self.threader_on = False
-        super().scan(dt)
-        self.threaded = True
-        self.thread_lamp = self.missed.active and not self.wire_ok
-        self.unthread_lamp = self.unthread_lamp or (self.uncut.active and self.wire_ok)
-        if self.wire_ok:
-            if self.tries:
-                self.tries = 0
-                self.threading.restart()
-            if self.broken.active:
-                self.broken.clear()
-        elif self.plc.running and self.fresh and self.needed:
-            self.threading.run(dt)
-
-    def _broke(self) -> None:
-        if abs(self.furthest_mm - self.broke_at_mm) > SAME_PLACE_MM:
-            self.breaks_here, self.broke_at_mm = 0, self.furthest_mm
-        self.breaks_here += 1
-        self.broken.trip()
-        if self.breaks_here > self.max_breaks:
-            self.keeps_breaking.trip()
-
-    def perform(self, dt: float) -> bool:
-        if self.plc.dry_run:
-            return True
-        if self.action["name"] == "thread":
-            return self.wire_ok
-        self.cutter_on, self.cut_for_s = self.wire_ok, self.cut_for_s + dt
-        if self.wire_ok and self.cut_for_s > 3 * self.cutting_s:
-            self.uncut.trip()
-        return not self.wire_ok
-
-    def begin(self) -> None:
-        self.cut_for_s = 0.0
-
-    def _trim(self, dt: float) -> bool:
-        self.tries += not self.threading.elapsed_s
-        self.cutter_on = True
-        return self.threading.elapsed_s >= self.cutting_s
-
-    def _feed(self, dt: float) -> bool:
-        self.threader_on = True
-        return self.threading.elapsed_s >= self.threading_s
-
-    def _try_again(self, dt: float) -> bool:
-        if self.tries < self.max_tries:
-            self.plc.note(self, f"threading missed on try {self.tries}")
-            return self.threading.goto(self._trim)
-        self.missed.trip(f"{self.tries} tries")
-        return True
-
-    threading = Sequence(_trim, _feed, _try_again)

@@ -19,9 +19,9 @@ CELLS_PER_RADIUS = 9
 DEBRIS_S = 0.1
 UPRIGHT_MM = 0.001
 """Until the wire leans more than this through the stock, one layer stands for all of it."""
-STEP_MM = 0.4
+STEP_MM = 0.5
 STEP_FLUSHING = 0.3
-"""Within STEP_MM of a step in the thickness, this share of the jet still enters the kerf."""
+"""A step in the thickness splits the jet from STEP_MM away. This share enters the kerf at it."""
 
 
 class Stock(PlantModel):
@@ -125,9 +125,9 @@ class Stock(PlantModel):
             self.cutting_s += dt
             if not self.places or math.dist(self.places[-1], (x, y)) > self._spacing_mm:
                 self.places.append((x, y))
-                if boss := self.clamped.boss:
-                    at_step = abs(boss.outside(np.array(x), np.array(y))) < STEP_MM
-                    self.flushing = STEP_FLUSHING if at_step else 1.0
+        if boss := self.clamped.boss:
+            off = min(1.0, abs(float(boss.outside(np.array(x), np.array(y)))) / STEP_MM)
+            self.flushing = STEP_FLUSHING + (1 - STEP_FLUSHING) * off * off
 
     def _cut_layers(self, x: float, y: float, slope_x: float, slope_y: float) -> Front:
         """Shares the sparks out, most to the layers with the narrowest gaps."""

@@ -1,0 +1,131 @@
+"""Corner control: a lagging wire cuts across corners, so the lag is let out before each one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from softplc import Block, Event, Input, Machine, Output, Parameter, Program, Setting, Variable
+
+from ..motion import Kind, Toolpath
+from ..motion.toolpath import TOP_X, Floats, X
+
+UNLIMITED = 1e6
+CUT_ACROSS = 0.4
+"""A trailing point misses a corner by about this share of its lag, times sin(turn / 2)."""
+MAX_LAG_MM = 0.5
+"""Bends that would bear more lag than this are not worth listing."""
+LEARNING_S = 0.3
+SLACK = 0.3
+ZONE_LAGS = 2.0
+ZONE_MM = 0.01
+REACTION_S = 0.05
+MAX_OFF_TIME = 2.0
+
+
+class CornerControl(Block):
+    """Near a bend, eases feed, energy and tension by the share of the lag that it can bear."""
+
+    period_ms = 10.0
+
+    lag_um = Input(float, unit="um", source="lag.lag_um", delayed=True)
+    measuring = Input(bool, source="gap.measuring")
+    retreating = Input(bool, source="servo.retreating", delayed=True)
+    cutting = Input(bool, source="path.cutting", delayed=True)
+    words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
+    distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
+    speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
+
+    usually_on = Parameter(True, retain=True, doc="Until the program says M37 or M39")
+    least_share = Parameter(0.1, low=0.02, high=1, doc="Of the feed, at the sharpest corner")
+    extra_tension = Parameter(0.2, low=0, high=1, doc="Share added at the sharpest corner")
+    tolerance_um = Setting(float, 0.3, unit="um", low=0.01, high=100, doc="Error to aim at")
+
+    share = Output(float, safe=1.0, doc="Of the free feed; 1 away from corners")
+    feed_limit_mm_s = Output(float, unit="mm/s", safe=UNLIMITED, pool="feed_limit", doc="Its cap")
+    off_time_scale = Output(float, safe=1.0, pool="off_time_scale", doc="Lowers the energy")
+    tension_scale = Output(float, safe=1.0, doc="Raises the tension")
+
+    free_lag_mm = Variable(0.0)
+    free_mm_s = Variable(0.0)
+    """The lag and the feed when nothing is eased."""
+
+    bends: Floats
+    """Rows of where each bend starts, where it ends, and the lag that it can bear."""
+
+    def setup(self, machine: Machine) -> None:
+        self.bends = np.empty((3, 0))
+
+    def prepare(self, program: Program) -> None:
+        path = Toolpath.of(program)
+        stations = program.arrays.get("stations")
+        if stations is None:
+            stations = np.concatenate([[0], np.cumsum(path.lengths())])
+        program.arrays["bends"] = find_bends(path, stations, self.tolerance_um / 1000)
+
+    def load(self, program: Program) -> None:
+        self.bends = program.arrays["bends"]
+
+    def changed(self, event: Event) -> None:
+        if event == Event.START:
+            self.free_lag_mm = self.free_mm_s = 0.0
+
+    def scan(self, dt: float) -> None:
+        share = 1.0
+        if self.cutting and self.words.get("corner_control", self.usually_on):
+            share = self._share()
+        if self.measuring and not self.retreating:
+            self._learn(share, dt)
+        self.share = share
+        self.feed_limit_mm_s = share * self.free_mm_s if share < 1 else UNLIMITED
+        self.off_time_scale = min(share**-0.5, MAX_OFF_TIME)
+        self.tension_scale = 1 + self.extra_tension * (1 - share)
+
+    def _learn(self, share: float, dt: float) -> None:
+        lag_mm = self.lag_um / 1000
+        if share == 1:
+            rate = min(1.0, dt / LEARNING_S)
+            self.free_lag_mm += (lag_mm - self.free_lag_mm) * rate
+            self.free_mm_s += (max(self.speed_mm_s, 0.0) - self.free_mm_s) * rate
+        elif lag_mm < SLACK * share * self.free_lag_mm:
+            # Far less lag than the corner can bear: the feed that was learnt is too low.
+            self.free_mm_s = min(self.free_mm_s * (1 + dt) + 0.001 * dt, UNLIMITED)
+
+    def _share(self) -> float:
+        starts, ends, borne_mm = self.bends
+        near_mm = ZONE_LAGS * self.free_lag_mm + ZONE_MM
+        first = ends.searchsorted(self.distance_mm - near_mm)
+        last = starts.searchsorted(self.distance_mm + near_mm + REACTION_S * self.free_mm_s)
+        if first >= last or not self.free_lag_mm:
+            return 1.0
+        return min(1.0, max(self.least_share, float(borne_mm[first:last].min()) / self.free_lag_mm))
+
+
+def find_bends(path: Toolpath, stations: Floats, tolerance_mm: float) -> Floats:
+    """Every joint and arc of a cut, on whichever face it is tighter, in order along the path."""
+    rows = np.flatnonzero(path.kinds != Kind.ACTION)
+    borne_mm = np.full((len(rows), 2), np.inf)
+    for column, arcs in ((X, path.arcs[rows, :3]), (TOP_X, path.arcs[rows, 3:])):
+        points = path.poses[:, column] + 1j * path.poses[:, column + 1]
+        arm, sweep = points[rows] - (arcs[:, 0] + 1j * arcs[:, 1]), arcs[:, 2]
+        entry = np.where(sweep != 0, 1j * arm * sweep, points[rows + 1] - points[rows])
+        turn = np.angle(entry[1:] * np.conj((entry * np.exp(1j * sweep))[:-1]))
+        borne_mm[1:, 0] = np.minimum(borne_mm[1:, 0], _at_a_corner(turn, tolerance_mm))
+        # On a long arc the wire runs inside by lag^2 / 2 R; a short one is no worse than a corner.
+        on_arc = np.maximum(
+            np.sqrt(2 * np.abs(arm) * tolerance_mm), _at_a_corner(sweep, tolerance_mm)
+        )
+        borne_mm[:, 1] = np.minimum(borne_mm[:, 1], on_arc)
+    rapid = path.kinds[rows] == Kind.RAPID
+    borne_mm[rapid] = np.inf
+    borne_mm[1:, 0][rapid[:-1]] = np.inf
+    ends = np.column_stack([stations[rows], stations[rows + 1]])
+    bends = np.array([np.repeat(stations[rows], 2), ends.ravel(), borne_mm.ravel()])
+    return np.ascontiguousarray(bends[:, bends[2] < MAX_LAG_MM])
+
+
+def _at_a_corner(turn: Floats, tolerance_mm: float) -> Floats:
+    missed = CUT_ACROSS * np.sin(np.minimum(np.abs(turn), np.pi) / 2)
+    borne_mm: Floats = tolerance_mm / np.maximum(missed, 1e-12)
+    return borne_mm
