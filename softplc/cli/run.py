@@ -48,7 +48,7 @@ def command(
         click.echo(f"warning: {warning}", err=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        serve(Launch(machine, program, sim, state, modbus_port, http_port), click.echo)
+        serve(Launch(machine, program, options, sim, state, modbus_port, http_port), click.echo)
     except KeyboardInterrupt:
         pass
     except ProcessLostError as error:

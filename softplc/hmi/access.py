@@ -13,6 +13,7 @@ from softplc.core.machine import Machine
 from softplc.core.text import decode_text, read_bytes
 
 MIN_TOKEN_LENGTH = 16
+BACKLOG = 256
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 
@@ -26,10 +27,14 @@ def may_write(peer: str, writers: Iterable[Network]) -> bool:
     return address.is_loopback or any(address in network for network in writers)
 
 
+def is_loopback(host: str) -> bool:
+    return host == "localhost" or may_write(host, [])
+
+
 def listen(host: str, port: int, origin: Origin, flag: str) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        server = socket.create_server((host, port), family=family, backlog=256)
+        server = socket.create_server((host, port), family=family, backlog=BACKLOG)
     except (OSError, ValueError, TypeError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(" (")[0]
         raise InputError(
@@ -49,7 +54,7 @@ def console_token(machine: Machine) -> str | None:
     """The console's token. Only a console on loopback can do without."""
     settings = machine.description.hmi.console
     if settings.token_file is None:
-        if settings.host != "localhost" and not may_write(settings.host, []):
+        if not is_loopback(settings.host):
             raise InputError(
                 machine.document.locate("hmi", "console", "host"),
                 "beyond loopback the console needs a token; name a file in hmi.console.token_file",

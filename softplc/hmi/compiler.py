@@ -8,7 +8,7 @@ import os
 import pickle
 import signal
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 from typing import Any, Self
 
@@ -68,11 +68,11 @@ class Compiler:
         signal.signal(signal.SIGTERM, lambda *_: os.killpg(0, signal.SIGKILL))
         try:
             while True:
-                pipe.send_bytes(self._attempt(*pipe.recv()))
+                pipe.send_bytes(self._attempt(pipe, *pipe.recv()))
         except (EOFError, OSError):
             return
 
-    def _attempt(self, path: Path, options: dict[str, Any]) -> bytes:
+    def _attempt(self, service: Connection, path: Path, options: dict[str, Any]) -> bytes:
         """Each program gets a process of its own, whose memory is returned and whose time ends."""
         ours, theirs = Pipe(duplex=False)
 
@@ -83,6 +83,9 @@ class Compiler:
         process = children.fork("compilation", compile_once, [])
         theirs.close()
         try:
+            # The service says nothing while it waits, so this means that it has gone.
+            if service in wait([ours, service]):
+                process.kill()
             return ours.recv_bytes()
         except (EOFError, OSError):
             return pickle.dumps(

@@ -5,33 +5,39 @@ from __future__ import annotations
 import asyncio
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from softplc.core.alarms import Notice
 from softplc.core.declarations import Command, Parameter
 from softplc.core.image import tags_of
-from softplc.hmi.compiler import Compiled, Compiler
+from softplc.hmi.access import RateLimit
+from softplc.hmi.diagnosis import Diagnosis, TimeLeft
+from softplc.hmi.history import History
+from softplc.hmi.job_log import JobLog
+from softplc.hmi.loader import Loader
 from softplc.hmi.modbus.register_map import RegisterMap
-from softplc.hmi.programs import ProgramFolder, program_number
 from softplc.hmi.service_tags import ServiceTags
+from softplc.scan.notices import log_notice
 from softplc.scan.process import MAX_MESSAGES_A_SCAN
 from softplc.scan.runtime import Runtime
 
 
 class Desk:
     def __init__(
-        self, runtime: Runtime, register_map: RegisterMap, compiler: Compiler, folder: ProgramFolder
+        self, runtime: Runtime, register_map: RegisterMap, loader: Loader, history: History
     ) -> None:
         self.runtime, self.machine, self.map = runtime, runtime.machine, register_map
-        self.compiler, self.folder = compiler, folder
+        self.loader, self.history, self.diagnosis = loader, history, Diagnosis(runtime)
         self.own = ServiceTags()
         self._own_tags = {tag.name: tag for tag in tags_of(self.own)}
-        self.tags = {name: register.tag for name, register in register_map.registers.items()}
+        served = {**runtime.tags, **self._own_tags}.items()
+        self.tags = {name: tag for name, tag in served if name in register_map.registers}
         self.counters: Counter[str] = Counter()
-        self.loaded: Compiled | None = None
+        self._time_left, self._ticked = TimeLeft(), 0
+        self._jobs = JobLog(runtime, history.add)
         self._refusal = ""
-        self._loading: asyncio.Task[None] | None = None
+        """Served as `plc.refusal`: the newest, be it the scan's or the service's."""
+        self._log_rate = RateLimit(2, burst=50)
         # Fewer than the scan takes at once, so that a queued message is in the next scan.
         self._turns = asyncio.Semaphore(MAX_MESSAGES_A_SCAN // 2)
         runtime.listeners.append(self._hear)
@@ -45,12 +51,7 @@ class Desk:
     def _other(self, name: str) -> Any:
         if name in self._own_tags:
             return self._own_tags[name].read()
-        return (name == "plc.refusal" and self._refusal) or self.runtime.texts[name]
-
-    def values(self) -> dict[str, Any]:
-        """Every tag, in its own type."""
-        pairs = zip(self.tags.values(), self.read(list(self.tags)), strict=True)
-        return {tag.name: tag.type(value) for tag, value in pairs}
+        return self._refusal if name == "plc.refusal" else self.runtime.texts[name]
 
     async def write(self, values: Mapping[str, Any], client: str) -> None:
         """Returns once a scan has taken all the values. After an error it has taken none."""
@@ -60,18 +61,19 @@ class Desk:
             self.refuse("write", str(error))
             raise
         if any(v and isinstance(self.tags[name].declared, Command) for name, v in accepted.items()):
-            self._refusal = ""
-        if accepted.get("cmd.start") and (self.own.loading or accepted.get("hmi.load")):
-            del accepted["cmd.start"]
-            self.refuse("start", "a program is being loaded; wait for it")
+            self.clear_refusal()
         before = dict(zip(accepted, self.read(list(accepted)), strict=True))
-        if scanned := {name: v for name, v in accepted.items() if name not in self._own_tags}:
-            async with self._turns:
+        async with self._turns:
+            # The operator means the new program, and the scan would start the old one.
+            if accepted.get("cmd.start") and (self.own.loading or accepted.get("hmi.load")):
+                del accepted["cmd.start"]
+                self.refuse("start", "a program is being loaded; wait for it")
+            if scanned := {name: v for name, v in accepted.items() if name not in self._own_tags}:
                 self.runtime.write(scanned)
                 await self.next_scan()
         self.own.program = accepted.get("hmi.program", self.own.program)
         if accepted.get("hmi.load"):
-            self._load_by_number()
+            self.loader.start(self, self.own.program, self.loader.options)
         for name, value in accepted.items():
             if isinstance(self.tags[name].declared, Parameter) and value != before[name]:
                 was = self.tags[name].type(before[name])
@@ -79,8 +81,22 @@ class Desk:
 
     def _accept(self, name: str, value: Any) -> Any:
         if name not in self.tags:
-            raise ValueError(f"there is no tag {name[:80]}")
+            raise ValueError(f"there is no tag {name[:80]!r}")
         return self.tags[name].accept(value)
+
+    async def force(self, name: str, value: Any) -> None:
+        """Forces a device point, or with None lets it go. A ValueError says why not."""
+        try:
+            self.runtime.forceable.accept(name, value)
+            if not self.runtime["plc.maintenance"]:
+                raise ValueError("switch maintenance mode on first")
+        except ValueError as error:
+            self.refuse("force", str(error))
+            raise
+        self.clear_refusal()
+        async with self._turns:
+            self.runtime.force(name, value)
+            await self.next_scan()
 
     async def next_scan(self) -> None:
         """Waits for a whole scan that began after this call, and for its notices."""
@@ -88,53 +104,44 @@ class Desk:
         wanted = snapshots.count + 2
         while snapshots.count < wanted:
             await asyncio.sleep(self.machine.period_s / 2)
-        await asyncio.sleep(0)
 
     def refuse(self, command: str, reason: str) -> None:
-        self.tell("refused", command, reason)
+        self.own.refusals += 1
         self._refusal = f"{command}: {reason}"
+        self.tell("refused", command, reason)
+
+    def clear_refusal(self) -> None:
+        self._refusal = ""
 
     def tell(self, kind: Any, source: str, text: str) -> None:
-        """Logs an event of the service's own, and keeps it in the history."""
-        notice = Notice(self.runtime.snapshots.count, kind, source, text)
-        for listener in self.runtime.listeners:
-            listener(notice)
+        """Keeps an event of the service's own. Clients cause these, so the log takes only some."""
+        self.history.add(kind, source, text)
+        if self._log_rate.allows():
+            log_notice(Notice(self.runtime.snapshots.count, kind, source, text))
 
     def _hear(self, notice: Notice) -> None:
+        self.diagnosis.hear(notice)
+        self._jobs.hear(notice)
+        self.history.add(notice.kind, notice.source, notice.text)
         if notice.kind == "refused":
             self.own.refusals += 1
-            self._refusal = ""
+            self._refusal = f"{notice.source}: {notice.text}"
+        elif notice.kind in ("alarm", "cleared"):
+            self._count_alarms()
 
-    def _load_by_number(self) -> None:
-        try:
-            self.start_loading(self.folder.numbered(self.own.program), {})
-        except (ValueError, OSError) as error:
-            self.refuse("load", str(error))
+    def _count_alarms(self) -> None:
+        alarms = self.diagnosis.alarms()
+        self.own.alarms = len(alarms)
+        self.own.first_alarm = self.map.registers[alarms[0].tag].address + 1 if alarms else 0
+        self.own.remedy = alarms[0].remedy if alarms else ""
 
-    def start_loading(self, path: Path, options: dict[str, Any]) -> asyncio.Task[None]:
-        """Raises ValueError if it cannot start. A later failure is left in `plc.refusal`."""
-        if self.own.loading:
-            raise ValueError("another program is being loaded; wait for it")
-        if self.runtime["plc.in_job"]:
-            raise ValueError("a job is under way; stop it first")
-        self.own.loading, self._refusal = True, ""
-        self._loading = asyncio.create_task(self._load(path, options))
-        return self._loading
-
-    async def _load(self, path: Path, options: dict[str, Any]) -> None:
-        try:
-            compiled = await self.compiler.compile(path, options)
-            if self.runtime["plc.in_job"]:
-                raise ValueError("a job is under way; stop it first")
-            self.runtime.load(compiled.program)
-            await self.next_scan()
-            self.note_loaded(compiled)
-        except (ValueError, OSError) as error:
-            self.refuse("load", str(error))
-        finally:
-            self.own.loading = False
-
-    def note_loaded(self, compiled: Compiled) -> None:
-        name = Path(compiled.program.file).name
-        self.loaded, self.own.loaded = compiled, program_number(name)
-        self.tell("program", name, f"Loaded; SHA-256 {compiled.program.digest[:16]}")
+    def tick(self) -> None:
+        """Brings the service's slower tags up to date. Call it several times a second."""
+        names = "plc.in_job", "plc.running", "plc.progress", "plc.scans"
+        in_job, running, progress, scans = self.read(names)
+        ran_s, self._ticked = running * (scans - self._ticked) * self.machine.period_s, scans
+        self.own.time_left_s = self._time_left.estimate_s(in_job, ran_s, progress)
+        blockers = self.diagnosis.blockers(self.own.loading)
+        self.own.blocker = f"{blockers[0].text}. {blockers[0].remedy}" if blockers else ""
+        self._jobs.write()
+        self.history.flush()

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import gc
 import signal
 import socket
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import structlog
 
 from softplc.core.machine import Machine
 from softplc.core.program import Program
-from softplc.hmi import access
+from softplc.hmi import access, systemd
 from softplc.hmi.compiler import Compiled, Compiler
 from softplc.hmi.desk import Desk
+from softplc.hmi.history import History
+from softplc.hmi.loader import Loader
 from softplc.hmi.modbus.register_map import RegisterMap
 from softplc.hmi.modbus.rtu import SerialServer
 from softplc.hmi.modbus.tcp import TcpClients
@@ -34,6 +38,7 @@ class Launch:
 
     machine: Machine
     program: Program | None
+    options: dict[str, Any]
     sim: bool
     state: Path | None
     modbus_port: int | None
@@ -42,20 +47,29 @@ class Launch:
 
 def serve(launch: Launch, ready: Callable[[str], None]) -> None:
     """Returns after SIGINT or SIGTERM, with outputs safe. Raises ProcessLostError."""
-    machine = launch.machine
-    runtime = Runtime(machine, launch.program, launch.sim, state=launch.state)
-    register_map = RegisterMap(machine, runtime.tags)
-    for warning in register_map.warnings:
-        structlog.get_logger().warning("register map", text=warning)
+    machine, state = launch.machine, launch.state
+    token = access.console_token(machine)
     with contextlib.ExitStack() as stack:
-        folder = ProgramFolder(_programs_path(launch, stack))
-        desk = Desk(runtime, register_map, stack.enter_context(Compiler(machine)), folder)
-        stack.enter_context(runtime)
+        # The forks come first, so that no child holds a lock, a port or half a thread.
+        compiler = stack.enter_context(Compiler(machine))
+        runtime = Runtime(machine, launch.program, launch.sim, state=state)
+        register_map = RegisterMap(machine, runtime.tags)
+        for warning in register_map.warnings:
+            structlog.get_logger().warning("register map", text=warning)
+        loader = Loader(compiler, ProgramFolder(_programs_path(launch, stack)), launch.options)
+        history = History(state / "history.sqlite" if state else None)
+        stack.callback(history.close)
+        desk = Desk(runtime, register_map, loader, history)
         if program := runtime.program:
-            desk.note_loaded(Compiled(program, draw_outlines(machine, program)))
+            loader.note(desk, Compiled(program, draw_outlines(machine, program)))
+        stack.enter_context(runtime)
         modbus = stack.enter_context(_listen(machine, "modbus", launch.modbus_port))
         http = stack.enter_context(_listen(machine, "console", launch.http_port))
-        asyncio.run(_serve(desk, modbus, http, ready))
+        line = f"ready {machine.name} modbus={_address(modbus)} console=http://{_address(http)}/"
+        from softplc.hmi.console.server import ConsoleServer
+
+        console = ConsoleServer(desk, token, launch.sim)
+        asyncio.run(_serve(desk, modbus, lambda: console.serve([http]), lambda: ready(line)))
 
 
 def _programs_path(launch: Launch, stack: contextlib.ExitStack) -> Path:
@@ -80,29 +94,58 @@ def _address(server: socket.socket) -> str:
 
 
 async def _serve(
-    desk: Desk, modbus: socket.socket, http: socket.socket, ready: Callable[[str], None]
+    desk: Desk, modbus: socket.socket, console: Callable[[], Any], ready: Callable[[], None]
 ) -> None:
-    import uvicorn
-    from starlette.applications import Starlette
-    from starlette.responses import JSONResponse
-    from starlette.routing import Route
-
-    async def tags(_: object) -> JSONResponse:
-        return JSONResponse(desk.values())
-
-    loop, stop, wake = asyncio.get_running_loop(), asyncio.Event(), asyncio.Event()
-    app = Starlette(routes=[Route("/api/tags", tags)])
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="off"))
-    tasks = [asyncio.create_task(server._serve([http]))]
-    if line := desk.machine.description.hmi.modbus.serial:
-        tasks.append(asyncio.create_task(SerialServer(desk, line).serve()))
-    await loop.create_server(TcpClients(desk), sock=modbus)
+    """Ends when a signal comes or any part fails. The caller then stops the scan."""
+    loop, stop = asyncio.get_running_loop(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         loop.add_signal_handler(number, stop.set)
-    loop.add_reader(desk.runtime.channel.socket, wake.set)
-    ready(f"ready {desk.machine.name} modbus={_address(modbus)} console=http://{_address(http)}/")
-    while not stop.is_set():
-        loop.call_later(TICK_S, wake.set)
-        await wake.wait()
-        wake.clear()
+    line = desk.machine.description.hmi.modbus.serial
+    serial = [SerialServer(desk, line).serve()] if line else []
+    clients = TcpClients(desk)
+    server = await loop.create_server(clients, sock=modbus, backlog=access.BACKLOG)
+    work = stop.wait(), _listen_to_scan(desk), _keep_time(desk), console(), *serial
+    tasks = [asyncio.create_task(part) for part in work]
+    await asyncio.sleep(0)
+    gc.freeze()
+    ready()
+    systemd.notify("READY=1")
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        await asyncio.gather(*done)
+    finally:
+        systemd.notify("STOPPING=1")
+        # Waiting for clients must not keep the machine moving.
+        desk.runtime.processes["scan"].terminate()
+        desk.loader.compiler.stop()
+        server.close()
+        clients.close()
+
+
+async def _listen_to_scan(desk: Desk) -> None:
+    loop, end = asyncio.get_running_loop(), desk.runtime.channel.socket
+    failure = loop.create_future()
+
+    def take() -> None:
+        try:
+            desk.runtime.poll(0)
+        except Exception as error:
+            loop.remove_reader(end)
+            failure.set_exception(error)
+
+    loop.add_reader(end, take)
+    try:
+        await failure
+    finally:
+        loop.remove_reader(end)
+
+
+async def _keep_time(desk: Desk) -> None:
+    snapshots, seen = desk.runtime.snapshots, 0
+    while True:
         desk.runtime.poll(0)
+        desk.tick()
+        await asyncio.sleep(TICK_S)
+        if snapshots.count != seen:
+            seen = snapshots.count
+            systemd.notify("WATCHDOG=1")

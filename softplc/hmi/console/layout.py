@@ -1,0 +1,75 @@
+"""Describes a machine to the page, which builds every view from this and knows no plugin."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from softplc.core.alarms import Alarm
+from softplc.core.declarations import Command, Interlock, Parameter
+from softplc.core.image import Tag, Terminal
+from softplc.core.machine import Machine
+from softplc.hmi.desk import Desk
+from softplc.hmi.display import Plot, Readout, Shares
+
+_KINDS = {Command: "command", Parameter: "parameter", Alarm: "alarm", Interlock: "interlock"}
+
+
+def program_options(machine: Machine) -> dict[str, click.Option]:
+    answers = machine.plugins.results("softplc_program_options")
+    return {str(option.name): option for _, options in answers for option in options}
+
+
+def describe(desk: Desk) -> dict[str, Any]:
+    machine, tags = desk.machine, desk.tags
+    return {
+        "name": machine.name,
+        "title": machine.description.title,
+        "period_s": machine.period_s,
+        "tags": {name: _describe_tag(desk, tag) for name, tag in tags.items()},
+        "devices": list(machine.devices),
+        "readouts": [vars(item) for item in machine.extensions(Readout) if item.tag in tags],
+        "shares": [
+            {"label": item.label, "parts": dict(item.parts)}
+            for item in machine.extensions(Shares)
+            if all(name in tags for name in item.parts.values())
+        ],
+        "plots": [
+            {"label": plot.label, "marks": marks}
+            for plot in machine.extensions(Plot)
+            if (marks := {k: xy for k, xy in plot.marks.items() if set(xy) <= tags.keys()})
+        ],
+        "options": [
+            {
+                "name": name,
+                "label": option.opts[0].lstrip("-").replace("-", " "),
+                "help": option.help,
+                "choices": [str(choice) for choice in getattr(option.type, "choices", [])],
+                "value": str(desk.loader.options.get(name, "")),
+            }
+            for name, option in program_options(machine).items()
+            # A browser must not name files on the controller.
+            if not isinstance(option.type, click.Path | click.File)
+        ],
+    }
+
+
+def _describe_tag(desk: Desk, tag: Tag) -> dict[str, Any]:
+    declared, register = tag.declared, desk.map.registers[tag.name]
+    kind = next((word for cls, word in _KINDS.items() if isinstance(declared, cls)), "value")
+    if isinstance(declared, Terminal):
+        kind = "output" if tag.name in desk.runtime.forceable.outputs else "input"
+    details = {
+        key: value
+        for key in ("low", "high", "hold_s", "retain", "message", "remedy")
+        if (value := getattr(declared, key, None)) is not None
+    }
+    return details | {
+        "kind": kind,
+        "type": tag.type.__name__,
+        "unit": tag.unit,
+        "doc": tag.doc,
+        "register": f"{register.table} {register.address}",
+        "forceable": tag.name in desk.runtime.forceable.ranges,
+    }

@@ -1,0 +1,208 @@
+"""The routes. `/api` and `/metrics` are for anyone's scripts; `/console` is the page's own."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+import math
+import os
+import time
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from softplc.core.program import MAX_PROGRAM_BYTES
+from softplc.hmi.console import bodies, layout
+from softplc.hmi.console.metrics import SERVER_COUNTERS, Metrics
+from softplc.hmi.console.raw_registers import raw_registers
+from softplc.hmi.desk import Desk
+from softplc.hmi.programs import TooLargeError
+from softplc.hmi.tables import as_csv
+
+STATIC = Path(__file__).with_name("static")
+MAX_TRENDS = 6
+HISTORY_ROWS = 200
+_STATUSES = {
+    TooLargeError: 413,
+    ValueError: 400,
+    ClientDisconnect: 400,
+    TimeoutError: 408,
+    FileNotFoundError: 404,
+    BlockingIOError: 503,
+    OSError: 507,
+}
+
+
+class _Json(Response):
+    """All ASCII, so that a file name in another encoding cannot break an answer."""
+
+    media_type = "application/json"
+
+    def render(self, content: Any) -> bytes:
+        return json.dumps(content, separators=(",", ":")).encode()
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
+    reason = getattr(error, "strerror", None) or str(error) or "the request was not completed"
+    return _Json({"error": reason}, status)
+
+
+class Routes:
+    def __init__(self, desk: Desk, simulated: bool) -> None:
+        self._desk, self._folder, self._metrics = desk, desk.loader.folder, Metrics(desk)
+        self._started = time.time()
+        self._layout = layout.describe(desk)
+        self._layout |= {"simulated": simulated, "started": self._started}
+        self._saving = asyncio.Lock()
+        routes = [
+            Route("/", self._page),
+            Mount("/static", StaticFiles(directory=STATIC)),
+            Route("/metrics", self._serve_metrics),
+            Route("/api/tags", self._tags, methods=["GET", "POST"]),
+            Route("/api/programs", self._programs),
+            Route("/api/programs/{name:path}", self._program, methods=["PUT", "DELETE"]),
+            Route("/api/load", self._load, methods=["POST"]),
+            Route("/api/history.csv", self._history_csv),
+            Route("/api/recording", self._recording),
+            Route("/console/layout", self._describe),
+            Route("/console/status", self._status),
+            Route("/console/loaded", self._loaded),
+            Route("/console/history", self._history),
+            Route("/console/trend", self._trend),
+            Route("/console/registers", self._registers),
+            Route("/console/force", self._force, methods=["POST"]),
+        ]
+        self.app = Starlette(routes=routes, exception_handlers=dict.fromkeys(_STATUSES, _explain))
+
+    def _values(self) -> dict[str, Any]:
+        """JSON has no NaN or infinity, so those are null."""
+        tags = self._desk.tags
+        return {
+            tag.name: tag.type(value) if tag.type is str or math.isfinite(value) else None
+            for tag, value in zip(tags.values(), self._desk.read(list(tags)), strict=True)
+        }
+
+    async def _page(self, request: Request) -> Response:
+        return FileResponse(STATIC / "index.html")
+
+    async def _serve_metrics(self, request: Request) -> Response:
+        return Response(self._metrics.text(), media_type="text/plain; version=0.0.4")
+
+    async def _tags(self, request: Request) -> Response:
+        if request.method != "POST":
+            return _Json(self._values())
+        desk, values = self._desk, await bodies.json_object(request)
+        refusals = desk.own.refusals
+        await desk.write(values, f"HTTP {request.client.host if request.client else ''}")
+        refusal = desk.read(["plc.refusal"])[0] if desk.own.refusals > refusals else ""
+        return _Json({"refusal": refusal})
+
+    async def _programs(self, request: Request) -> Response:
+        return _Json(self._folder.listing())
+
+    async def _program(self, request: Request) -> Response:
+        name = request.path_params["name"]
+        if request.method == "PUT":
+            await self._folder.store(name, bodies.chunks(request, MAX_PROGRAM_BYTES))
+        else:
+            self._folder.named(name).unlink()
+        self._desk.tell("program", name, "Uploaded" if request.method == "PUT" else "Deleted")
+        return _Json({})
+
+    async def _load(self, request: Request) -> Response:
+        body, loader = await bodies.json_object(request), self._desk.loader
+        name, given = body.get("name"), body.get("options", {})
+        if not (isinstance(name, str) and isinstance(given, dict)):
+            raise ValueError('send {"name": "part.iso"}, and any "options" as an object')
+        options = loader.options | {key: self._option(key, text) for key, text in given.items()}
+        chosen = {key: value for key, value in options.items() if value is not None}
+        refusal = await asyncio.shield(loader.start(self._desk, name, chosen))
+        return _Json({"error": refusal}, 409) if refusal else await self._loaded(request)
+
+    def _option(self, key: str, text: Any) -> Any:
+        offered = [option["name"] for option in self._layout["options"]]
+        if key not in offered:
+            raise ValueError(f"there is no option {key!r}; use one of: {', '.join(offered)}")
+        option = layout.program_options(self._desk.machine)[key]
+        try:
+            return option.type.convert(str(text), option, None) if text != "" else None
+        except click.BadParameter as error:
+            raise ValueError(f"{key}: {error.message}") from None
+
+    async def _loaded(self, request: Request) -> Response:
+        loaded = self._desk.loader.loaded
+        return _Json(
+            {
+                "outlines": loaded.outlines if loaded and request.method == "GET" else {},
+                "notes": loaded.program.notes[:100] if loaded else [],
+                "warnings": [str(w) for w in loaded.program.warnings[:100]] if loaded else [],
+            }
+        )
+
+    async def _describe(self, request: Request) -> Response:
+        return _Json(self._layout)
+
+    async def _status(self, request: Request) -> Response:
+        desk, values = self._desk, self._values()
+        forces = desk.runtime.memory()["plc.forces"] if values["plc.forced"] else {}
+        return _Json(
+            {
+                "started": self._started,
+                "values": values,
+                "alarms": [alarm._asdict() for alarm in desk.diagnosis.alarms()],
+                "blockers": [b._asdict() for b in desk.diagnosis.blockers(desk.own.loading)],
+                "forces": {name: value for name, (value, _) in forces.items()},
+                "loads": desk.loader.loads,
+                "counters": {doc: desk.counters[key] for key, doc in SERVER_COUNTERS.items()},
+                "history_problem": desk.history.problem,
+            }
+        )
+
+    async def _history(self, request: Request) -> Response:
+        kinds = request.query_params.getlist("kind")[:20]
+        return _Json(await self._desk.history.recent(kinds, HISTORY_ROWS))
+
+    async def _history_csv(self, request: Request) -> Response:
+        events = await self._desk.history.recent([], -1)
+        rows = ((_local_time(e["time"]), e["kind"], e["source"], e["text"]) for e in events)
+        text = await asyncio.to_thread(as_csv, ("time", "kind", "source", "text"), rows)
+        return Response(text, media_type="text/csv")
+
+    async def _recording(self, request: Request) -> Response:
+        async with self._saving:
+            with open(os.memfd_create("softplc-recording"), "rb") as file:
+                path = Path(f"/proc/self/fd/{file.fileno()}")
+                await asyncio.to_thread(self._desk.runtime.save_recording, path)
+                return Response(file.read(), media_type="application/zip")
+
+    async def _trend(self, request: Request) -> Response:
+        snapshots, names = self._desk.runtime.snapshots, request.query_params.getlist("tag")
+        if len(names) > MAX_TRENDS or not set(names) <= snapshots.columns.keys():
+            raise ValueError(f"name at most {MAX_TRENDS} of the scan's numeric tags")
+        first, rows = snapshots.since(max(0, int(request.query_params.get("from", 0))))
+        columns = rows[:, [snapshots.columns[name] for name in names]].T
+        series = [[v if math.isfinite(v) else None for v in c] for c in columns.round(7).tolist()]
+        return _Json({"first": first, "next": first + len(rows), "series": series})
+
+    async def _registers(self, request: Request) -> Response:
+        device = self._desk.machine.devices.get(request.query_params.get("device", ""))
+        if not device:
+            raise FileNotFoundError("there is no such device")
+        return _Json(raw_registers(device, self._desk.runtime.memory()))
+
+    async def _force(self, request: Request) -> Response:
+        body = await bodies.json_object(request)
+        await self._desk.force(str(body.get("tag"))[:200], body.get("value"))
+        return _Json({})
+
+
+def _local_time(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds).astimezone().isoformat(timespec="milliseconds")

@@ -1,0 +1,92 @@
+// The job at a glance.
+
+import { get, write } from "../api.js";
+import { button, card, el, fill, grow, rebuild, setText, swatch } from "../dom.js";
+import { duration, fixed } from "../format.js";
+import { Plot } from "../plot.js";
+import { blockerFindings, nodes, parameter, position, tile, updateAll } from "../widgets.js";
+
+const SHARE_COLOURS = ["#5b6b7f", "#3ecf7a", "#e5d352", "#ffb020", "#ff5c54"];
+const OVERRIDE_STEP = 10;
+
+function readout({ label, tag, decimals, full_scale: full }, tags) {
+  const numeric = ["int", "float"].includes(tags[tag].type);
+  const show = (values) => (numeric ? fixed(values[tag], decimals) : String(values[tag]) || "–");
+  const share = (values) => Math.abs(values[tag] / ((typeof full === "string" ? values[full] : full) || Infinity));
+  return tile(label, tags[tag].unit, show, full != null && share);
+}
+
+function shares({ label, parts }) {
+  const entries = Object.entries(parts).map(([name, tag], index, all) => {
+    const colour = SHARE_COLOURS[Math.round((index * (SHARE_COLOURS.length - 1)) / (all.length - 1 || 1))];
+    return { name, tag, colour, bar: swatch(colour), text: el("span") };
+  });
+  const legend = el(".legend", entries.map((e) => el("span", swatch(e.colour), e.text)));
+  const bar = el(".bar.thick", entries.map((entry) => entry.bar));
+  const update = (values) => {
+    for (const { name, tag, bar: part, text } of entries) {
+      fill(part, values[tag]);
+      setText(text, `${name} ${fixed(100 * values[tag], 0)} %`);
+    }
+  };
+  return { node: el(".column", el(".row", el("small", label), bar), legend), update };
+}
+
+function override(name, tag) {
+  const field = parameter(name, tag);
+  let value;
+  const step = (by) => write(name, Math.min(tag.high ?? Infinity, Math.max(tag.low ?? 0, value + by)));
+  const keys = [button("−", () => step(-OVERRIDE_STEP)), field.node, button("+", () => step(OVERRIDE_STEP))];
+  const update = (values) => {
+    value = values[name];
+    field.update(values);
+  };
+  return { node: el(".row", el("small", "Override"), keys), update };
+}
+
+export function run(layout) {
+  const { tags } = layout;
+  const matching = (pattern, make) =>
+    Object.keys(tags).filter((name) => pattern.test(name)).map((name) => make(name, tags[name]));
+  const positions = matching(/^axis\.[^.]+\.position$/, position);
+  const job = [
+    tile("Progress", "%", (v) => fixed(v["plc.progress"], 1), (v) => v["plc.progress"] / 100),
+    tile("Time left", "", (v) => duration(v["hmi.time_left_s"])),
+    ...matching(/\.override_percent$/, override).slice(0, 1),
+  ];
+  const readouts = layout.readouts.map((item) => readout(item, tags));
+  const bars = layout.shares.map(shares);
+  const plots = layout.plots.map((item) => new Plot(item));
+  const answer = el(".scroll", { id: "blockers" });
+  const why = grow(card("Why won't it start?", answer));
+  const process = grow(card("Process", el(".scroll", el(".tiles", nodes(readouts)))));
+  const left = el(".column", card("Machine position", el("div", nodes(positions))), process, why);
+  const right = el(
+    ".column",
+    el(".plots", nodes(plots)),
+    el(".card", el(".row.job", nodes(job))),
+    bars.length > 0 && el(".card", nodes(bars)),
+  );
+  let loads;
+
+  async function follow(status) {
+    if (status.loads !== loads) {
+      const { outlines } = await get("console/loaded");
+      loads = status.loads;
+      for (const plot of plots) plot.show(outlines[plot.title] ?? {});
+      // A program that draws in some of the plots does not need the others.
+      const drawn = plots.filter((plot) => plot.extent.length);
+      for (const plot of plots) plot.node.hidden = drawn.length > 0 && !drawn.includes(plot);
+    }
+    for (const plot of plots) plot.follow(status.values);
+  }
+
+  function update({ values, blockers, alarms }) {
+    updateAll([...positions, ...job, ...readouts, ...bars], values);
+    for (const plot of plots) if (plot.points) plot.draw();
+    [process.hidden, why.hidden] = [blockers.length > 0, !blockers.length];
+    rebuild(answer, blockers, () => blockerFindings(blockers, alarms.map((alarm) => alarm.tag)));
+  }
+
+  return { nodes: [left, right], follow, update };
+}

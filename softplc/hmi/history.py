@@ -1,0 +1,128 @@
+"""What has happened to the machine, in SQLite. The disk is touched only by a thread of its own."""
+
+from __future__ import annotations
+
+import asyncio
+import sqlite3
+import time
+from collections import Counter, deque
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import structlog
+
+from softplc.core.errors import InputError, Origin
+
+FORMAT_VERSION = 1
+MAX_ROWS_A_KIND = 10_000
+"""Counted by kind, so that a chattering panel cannot push the alarms out."""
+MAX_TEXT = 1000
+MAX_UNWRITTEN = 10_000
+_PRUNE_EVERY = 100
+_SCHEMA = f"""
+    CREATE TABLE IF NOT EXISTS events
+        (id INTEGER PRIMARY KEY, time REAL, kind TEXT, source TEXT, text TEXT);
+    CREATE INDEX IF NOT EXISTS events_by_kind ON events (kind, id);
+    PRAGMA user_version = {FORMAT_VERSION};
+"""
+_PRUNE = """
+    DELETE FROM events WHERE kind = :kind AND id <=
+        (SELECT id FROM events WHERE kind = :kind ORDER BY id DESC LIMIT 1 OFFSET :keep)
+"""
+
+log = structlog.get_logger()
+
+
+def _open(path: Path | None) -> sqlite3.Connection:
+    database = sqlite3.connect(path or ":memory:", timeout=1, check_same_thread=False)
+    try:
+        if (found := database.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
+            raise InputError(
+                Origin(str(path)),
+                f"format version {found} is unknown; use a newer softplc, or move the file away",
+            )
+        database.executescript(_SCHEMA)
+        database.execute("SELECT id, time, kind, source, text FROM events LIMIT 1")
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+class History:
+    """Without a path it lives in memory. A failing disk loses history, and stops nothing."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.problem = ""
+        """Why events are not being saved; empty while they are."""
+        self._unwritten: deque[tuple[float, str, str, str]] = deque(maxlen=MAX_UNWRITTEN)
+        self._added: Counter[str] = Counter()
+        self._thread = ThreadPoolExecutor(1, "history")
+        self._lasting_problem = ""
+        try:
+            self._database = self._open_or_replace(path)
+        except (sqlite3.Error, OSError) as error:
+            self._database = _open(None)
+            self._lasting_problem = f"{path} cannot be opened ({error}); mend that and restart"
+            self._report(self._lasting_problem)
+
+    @staticmethod
+    def _open_or_replace(path: Path | None) -> sqlite3.Connection:
+        try:
+            return _open(path)
+        except sqlite3.DatabaseError as error:
+            if not path or isinstance(error, sqlite3.OperationalError):
+                raise
+            kept = path.replace(path.with_suffix(".damaged"))
+            log.warning("history", text=f"the file was damaged ({error}), and is kept as {kept}")
+            return _open(path)
+
+    def add(self, kind: str, source: str, text: str) -> None:
+        source, text = (s[:MAX_TEXT].encode(errors="replace").decode() for s in (source, text))
+        self._unwritten.append((time.time(), kind, source, text))
+
+    def flush(self) -> None:
+        """Has what was added written, without waiting for it."""
+        if self._unwritten:
+            self._thread.submit(self._write)
+
+    async def recent(self, kinds: list[str], limit: int) -> list[dict[str, Any]]:
+        """Newest first. No kinds means all."""
+        self.flush()
+        return await asyncio.wrap_future(self._thread.submit(self._select, kinds, limit))
+
+    def close(self) -> None:
+        self.flush()
+        self._thread.shutdown()
+        self._database.close()
+
+    def _write(self) -> None:
+        rows = [self._unwritten.popleft() for _ in range(len(self._unwritten))]
+        try:
+            with self._database as database:
+                for row in rows:
+                    database.execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", row)
+                    if not self._added[row[1]] % _PRUNE_EVERY:
+                        database.execute(_PRUNE, {"kind": row[1], "keep": MAX_ROWS_A_KIND})
+                    self._added[row[1]] += 1
+        except sqlite3.Error as error:
+            self._unwritten.extendleft(reversed(rows))
+            self._report(f"events cannot be saved ({error}); check the disk")
+        else:
+            self.problem = self._lasting_problem
+
+    def _select(self, kinds: list[str], limit: int) -> list[dict[str, Any]]:
+        where = f"WHERE kind IN ({', '.join('?' * len(kinds))})" if kinds else ""
+        query = f"SELECT time, kind, source, text FROM events {where} ORDER BY id DESC LIMIT ?"
+        try:
+            rows = self._database.execute(query, (*kinds, limit)).fetchall()
+        except sqlite3.Error as error:
+            self._report(f"events cannot be read ({error}); check the disk")
+            return []
+        return [dict(zip(("time", "kind", "source", "text"), row, strict=True)) for row in rows]
+
+    def _report(self, problem: str) -> None:
+        if problem != self.problem:
+            log.warning("history", text=problem)
+        self.problem = problem
