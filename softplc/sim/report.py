@@ -31,7 +31,7 @@ h2 span { font-weight: 400; font-size: .9em; margin-left: 1.2em; white-space: no
 h2 i { display: inline-block; width: .8em; height: .8em; margin-right: .35em }
 svg { width: 100%; font-size: 12px; fill: #47525f } pre { overflow-x: auto }
 dl { columns: 19em; margin: 0 } dl div { display: flex; justify-content: space-between; gap: 1em;
-     break-inside: avoid; border-bottom: 1px solid #e3e7ec } dd { margin: 0; overflow-wrap: anywhere }
+  break-inside: avoid; border-bottom: 1px solid #e3e7ec } dd { margin: 0; overflow-wrap: anywhere }
 td, th { text-align: left; padding: .1em 1em .1em 0; vertical-align: top }
 """
 

@@ -1,0 +1,1 @@
+"""From a cavity job or a program to a path of burns."""

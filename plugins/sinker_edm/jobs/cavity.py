@@ -1,0 +1,125 @@
+"""The cavity cycle: one cavity, or rows of them, from roughing to an orbited finish."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from softplc import InputError, Machine, Program, Section, validate
+
+from ...discharge import conditions_of
+from ...motion import Kind
+from ..polarity import polarity_of
+from .planner import Stage, plan
+from .route import CLEARANCE_MM, RUN_UP_MM, Route
+from .schema import CavityJob
+from .touch_off import block_of, touch
+
+
+def compile_cavity(section: Section, machine: Machine) -> Program:
+    job = validate(CavityJob, section)
+    _check_shape(job, section)
+    stages = plan(job, conditions_of(machine), section)
+    block = block_of(job.touch_off) if job.touch_off else []
+    x, y = [sum(edges) / 2 for edges in block] or (0.0, 0.0)
+    route = Route(x, y, section.locate("touch_off").line, {"condition": stages[0].row.name})
+    error = job.touch_off.simulated_error_mm if job.touch_off else (0, 0, 0)
+    datum = {axis: at + off for axis, at, off in zip("xyz", route.at, error, strict=False)}
+    if job.touch_off:
+        touch(route, job.touch_off, job.electrode_mm)
+    holes = job.holes
+    for number in range(holes.rows * holes.columns):
+        row, column = divmod(number, holes.columns)
+        route.line = section.locate("holes").line
+        x, y = (
+            a + n * b for a, n, b in zip(holes.first_mm, (column, row), holes.pitch_mm, strict=True)
+        )
+        route.go({"x": x, "y": y})
+        route.go({"c": number * holes.index_deg})
+        route.line = section.locate("orbit" if job.orbit else "depth_mm").line
+        _sink(route, job, stages, number, row * holes.added_depth_per_row_mm)
+    size = {"size_mm": list(job.electrode_mm)} if job.size_mm else {}
+    electrode = {"material": job.electrode.lower(), "diameter_mm": job.electrode_mm[0], **size}
+    program = Program(
+        section.origin.file,
+        data={"top_z": route.offset[2]},
+        setup={"datum": datum, "electrode": electrode, "block_mm": block},
+        notes=list(_describe(job, stages)),
+        warnings=list(_doubts(job, stages, section)),
+    )
+    return route.path.build().into(program)
+
+
+def _check_shape(job: CavityJob, section: Section) -> None:
+    if min(job.electrode_mm) < 0.05:
+        raise InputError(
+            section.locate("undersize_mm"),
+            "this leaves no electrode; 'undersize_mm' is for each side, so make it smaller",
+        )
+    if job.shape in ("square", "vector") and not job.size_mm:
+        raise InputError(
+            section.locate("orbit"),
+            f"a {job.shape} orbit would put a round cavity out of round; use circle",
+        )
+
+
+def _sink(route: Route, job: CavityJob, stages: list[Stage], done: int, added_mm: float) -> None:
+    """Burns one hole with an electrode that has burnt `done` before it."""
+    worn_mm, thinned_mm = done * stages[-1].end_wear_mm, done * stages[-1].side_wear_mm
+    free = job.orbit_servo == "free" and job.shape != "none"
+    for number, stage in enumerate(stages, 1):
+        radius_mm = 0.0 if job.shape == "none" else round(stage.radius_mm + thinned_mm, 4)
+        words: dict[str, Any] = {
+            "condition": stage.row.name,
+            "stage": number,
+            "polarity": stage.polarity,
+            "jumps": job.jumps,
+            "orbit": job.shape,
+            "orbit_mm": radius_mm,
+            "orbit_servo": job.orbit_servo,
+            "expected_mm_s": stage.row.removal_mm3_min / 60 / _wetted_mm2(job),
+        }
+        route.words = words | ({"flushing": job.flushing} if job.flushing else {})
+        end_z = -(stage.ram_mm + worn_mm + added_mm) + radius_mm * (job.shape == "hemisphere")
+        # A free orbit opens at once, so it must do that above the top face.
+        last_z = 0.0 if free or number == 1 else route.at[2]
+        route.go({"z": max(route.at[2], max(last_z, end_z) + RUN_UP_MM)})
+        route.go({"z": end_z}, Kind.CUT)
+    route.go({"z": CLEARANCE_MM})
+
+
+def _wetted_mm2(job: CavityJob) -> float:
+    return job.floor_mm2 + job.perimeter_mm * job.depth_mm
+
+
+def _describe(job: CavityJob, stages: list[Stage]) -> Iterator[str]:
+    width, length = job.electrode_mm
+    size = f"{width:.3f} x {length:.3f} mm" if job.size_mm else f"{width:.3f} mm across"
+    count = job.holes.rows * job.holes.columns
+    yield (
+        f"{count} {'cavity' if count == 1 else 'cavities'} in {job.workpiece}, "
+        f"{job.depth_mm:g} mm deep; electrode: {job.electrode}, {size}; orbit: {job.shape}"
+    )
+    yield "stage  condition  workpiece  floor mm   ram mm  orbit mm  wear mm  Ra um  minutes"
+    for number, stage in enumerate(stages, 1):
+        yield (
+            f"{number:5}  {stage.row.name:9}  {stage.polarity:9}  {stage.floor_mm:8.3f} "
+            f"{stage.ram_mm:8.3f}  {stage.radius_mm:8.3f}  {stage.end_wear_mm:7.3f}  "
+            f"{stage.row.ra_um:5.2f}  {stage.minutes:7.1f}"
+        )
+    minutes = count * sum(stage.minutes for stage in stages)
+    yield f"{minutes:.1f} minutes of erosion by the table; jumps and sparking out add to that"
+
+
+def _doubts(job: CavityJob, stages: list[Stage], section: Section) -> Iterator[str]:
+    if job.shape == "none":
+        short_mm = 2 * (job.undersize_mm - max(stage.row.condition.gap_mm for stage in stages))
+        yield (
+            f"{section.locate('orbit')}: with no orbit the walls stay at Ra "
+            f"{stages[0].row.ra_um:g} um, and the cavity is {short_mm:.3f} mm too narrow"
+        )
+    if wrong := [s.row.name for s in stages if s.polarity != polarity_of(s.row.condition)]:
+        yield (
+            f"{section.locate('polarity')}: the table's wear for {', '.join(wrong)} is for the "
+            "other polarity, so the depth will be off"
+        )

@@ -1,0 +1,161 @@
+"""Jumps: the electrode pumps debris out of the gap."""
+
+from __future__ import annotations
+
+from math import copysign, sqrt
+from typing import Any
+
+from softplc import (
+    HOLD,
+    Block,
+    Event,
+    Input,
+    Interlock,
+    Machine,
+    Output,
+    Parameter,
+    Permit,
+    Sequence,
+    Variable,
+)
+
+from ..motion import Axis
+
+SPARKING_BELOW = 0.9
+"""In a more open gap too little debris forms to count toward the next jump."""
+SHORTEST_S = 0.2
+SOONER, LATER = 0.7, 1.3
+
+
+class Jump(Block):
+    """Goes back along the burn with the discharge off, and returns the last stretch under servo."""
+
+    asked_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
+    measuring = Input(bool, source="gap.measuring")
+    openness = Input(float, source="gap.openness")
+    instability = Input(float, source="protection.instability")
+    jump_wanted = Input(bool, source="protection.jump_wanted")
+    withdraw = Input(bool, source="protection.withdraw")
+    in_step = Permit("in_step", delayed=True)
+    cutting = Input(bool, source="path.cutting", delayed=True)
+    words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
+    depth_mm = Input(float, unit="mm", source="burn.depth_mm", delayed=True)
+    room_mm = Input(float, unit="mm", source="burn.room_mm", delayed=True)
+    back: Input[list[float]] = Input(list, source="burn.back", delayed=True)
+
+    enabled = Parameter(True, doc="Jumps are made")
+    adaptive = Parameter(True, doc="Height and interval follow depth and instability")
+    height_mm = Parameter(0.5, unit="mm", low=0.1, high=50, retain=True, doc="At the top face")
+    height_per_depth = Parameter(0.4, low=0, high=1, doc="Added for each millimetre of depth")
+    max_height_mm = Parameter(20.0, unit="mm", low=0.1, high=300, doc="Also of a withdrawal")
+    interval_s = Parameter(
+        8.0, unit="s", low=SHORTEST_S, high=600, retain=True, doc="Of sparks; adapts downward"
+    )
+    sooner_above = Parameter(0.15, low=0.01, high=1, doc="The instability that shortens it")
+    speed_mm_s = Parameter(15.0, unit="mm/s", low=0.1, high=500, retain=True, doc="Of a jump")
+    fast_mm_s = Parameter(25.0, unit="mm/s", low=0.1, high=500, doc="Of a fast jump (G24)")
+    approach_mm = Parameter(0.03, unit="mm", low=0.01, high=1, doc="The stretch under servo")
+
+    feed_mm_s = Output(float, unit="mm/s", doc="The servo's feed, once the jump is closed")
+    lift_mm = Output(float, unit="mm", safe=HOLD, doc="How far back the electrode is")
+    x = Output(float, unit="mm", safe=HOLD, pool="shift_x", doc="The lift along X")
+    y = Output(float, unit="mm", safe=HOLD, pool="shift_y", doc="The lift along Y")
+    z = Output(float, unit="mm", safe=HOLD, pool="shift_z", doc="The lift along Z")
+    away = Output(bool, doc="A jump is under way, or is being closed")
+    withdrawn = Output(bool, doc="The electrode is out, as arc protection asked")
+    jumps = Output(int, safe=HOLD, doc="Jumps in this job")
+    period_s = Output(float, unit="s", safe=HOLD, doc="The interval in force")
+    landed = Interlock("The electrode is jumping", guards=["discharge"], remedy="Wait")
+
+    velocity = Variable(0.0)
+    sparked_s = Variable(0.0)
+    top_mm = Variable(0.0)
+
+    limits: list[tuple[int, float, float]]
+    """Per linear axis: its place in a vector, its top speed and its acceleration."""
+
+    def setup(self, machine: Machine) -> None:
+        linear = [axis for axis in machine.blocks(Axis) if axis.letter in "xyz"]
+        self.limits = [("xyz".index(a.letter), a.max_speed, a.acceleration) for a in linear]
+        self.landed = True
+
+    def changed(self, event: Event) -> None:
+        if event == Event.START:
+            self.jumps, self.period_s = 0, self.interval_s
+        if event in (Event.START, Event.HOME):
+            self.lift_mm = self.x = self.y = self.z = self.velocity = self.sparked_s = 0.0
+            self.landed, self.withdrawn = True, False
+            self.cycle.restart()
+
+    def summary(self) -> dict[str, int]:
+        return {"jumps": self.jumps}
+
+    def scan(self, dt: float) -> None:
+        self.feed_mm_s, lift_mm = 0.0, self.lift_mm
+        if not (self.in_step and self.cutting):
+            self.velocity = 0.0
+        elif self.plc.running:
+            if self.cycle.run(dt):
+                self.cycle.restart()
+        elif self.velocity:
+            self._fly(self.top_mm if self.velocity > 0 else self.approach_mm, 0.0, dt)
+        if self.lift_mm != lift_mm:
+            self.x, self.y, self.z = (self.lift_mm * share for share in self.back)
+        self.away = self.lift_mm > 0 or not self.landed
+
+    def _burn(self, dt: float) -> bool:
+        self.landed, feed = True, self.asked_mm_s
+        if self.lift_mm and feed > 0:
+            self.lift_mm = max(self.lift_mm - feed * dt, 0.0)
+        elif feed > 0 or not self.lift_mm or self.room_mm > self.lift_mm:
+            self.feed_mm_s = feed
+        if self.measuring and self.openness < SPARKING_BELOW:
+            self.sparked_s += dt
+        due = self.sparked_s > (self.period_s if self.adaptive else self.interval_s)
+        wanted = (due or self.jump_wanted) and self.enabled and self.words.get("jumps") != "off"
+        if not (wanted or self.withdraw):
+            return False
+        height_mm = self.max_height_mm if self.withdraw else self._adapt()
+        self.top_mm = max(min(height_mm, self.max_height_mm, self.room_mm), self.lift_mm)
+        self.feed_mm_s, self.sparked_s, self.landed, self.jumps = 0.0, 0.0, False, self.jumps + 1
+        return True
+
+    def _adapt(self) -> float:
+        """Sets the next interval, and gives this jump's height."""
+        if not self.adaptive:
+            return self.height_mm
+        factor = SOONER if self.instability > self.sooner_above else LATER
+        period_s = min(self.period_s, self.sparked_s) * factor
+        self.period_s = min(max(period_s, SHORTEST_S), self.interval_s)
+        height_mm = self.height_mm + self.height_per_depth * max(self.depth_mm, 0.0)
+        return height_mm * (1 + self.instability)
+
+    def _rise(self, dt: float) -> bool:
+        arrived = self._fly(self.top_mm, self._speed_mm_s(), dt)
+        self.withdrawn = arrived and self.withdraw
+        return arrived and not self.withdraw
+
+    def _fall(self, dt: float) -> bool:
+        return self._fly(min(self.approach_mm, self.top_mm), self._speed_mm_s(), dt)
+
+    cycle = Sequence(_burn, _rise, _fall)
+
+    def _speed_mm_s(self) -> float:
+        return self.fast_mm_s if self.words.get("jumps") == "fast" else self.speed_mm_s
+
+    def _fly(self, goal_mm: float, speed_mm_s: float, dt: float) -> bool:
+        """Moves toward a lift within the axes' limits. True once it stands there."""
+        acceleration = 1e9
+        for place, top_speed, most in self.limits:
+            if share := abs(self.back[place]):
+                speed_mm_s = min(speed_mm_s, top_speed / share)
+                acceleration = min(acceleration, most / share)
+        left, change = goal_mm - self.lift_mm, acceleration * dt
+        if abs(left) <= change * dt and abs(self.velocity) <= 2 * change:
+            self.lift_mm, self.velocity = goal_mm, 0.0
+            return True
+        braking = sqrt(change * change + 2 * acceleration * abs(left)) - change
+        wanted = copysign(min(speed_mm_s, braking), left)
+        self.velocity = min(max(wanted, self.velocity - change), self.velocity + change)
+        self.lift_mm += self.velocity * dt
+        return False

@@ -1,0 +1,1 @@
+"""The simulated electrode, workpiece, debris, orbiting head, contactor and tank."""

@@ -1,0 +1,181 @@
+"""The workpiece under a sinker's electrode: the gap, what erosion takes, and what is measured."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from softplc import Input, Output, PlantModel, Setting, Variable
+
+from .cavity import DIRECTIONS, Cavity, Nearest
+from .electrode import Electrode
+
+FAR_MM = 1000.0
+LOOK_S = 0.015
+"""Looking at the cavity is dear, so between looks the nearest wall is taken as flat."""
+STRIDE = 0.25
+"""Of the reach: how far the electrode may move between looks."""
+PEAK_TO_VALLEY = 5.0
+"""Of Ra."""
+
+
+class Stock(PlantModel):
+    """A block with its top face at Z0. Its sides can be touched, but not burnt into."""
+
+    x = Input(float, unit="mm", source="axis.x.work")
+    y = Input(float, unit="mm", source="axis.y.work")
+    z = Input(float, unit="mm", source="axis.z.work")
+    turned_deg = Input(float, unit="deg", source="axis.c.work", default=0.0)
+    on_time_us = Input(float, unit="us")
+    current_a = Input(float, unit="A")
+    reach_mm = Input(float, unit="mm", source="generator.reach_mm")
+    removal_mm3 = Input(float, unit="mm3", source="generator.removal_mm3")
+    positive = Input(bool, source="contactor.positive_closed")
+
+    gap_mm = Output(float, unit="mm", safe=FAR_MM, doc="The narrowest; negative in a crash")
+    depth_mm = Output(float, unit="mm", doc="Of the cavity being worked on")
+    area_mm2 = Output(float, unit="mm2", doc="Of the electrode's end")
+
+    diameter_mm = Setting(
+        float, 5.0, unit="mm", low=0.1, high=500, doc="Of the electrode, unless the job gives one"
+    )
+    roughness = Setting(
+        tuple[float, float, float], (0.5, 0.4, 0.3), doc="(k, a, b): Ra is k A^a us^b micrometres"
+    )
+
+    owed_mm3 = Variable(0.0)
+    unseen_s = Variable(0.0)
+    pressed_mm = Variable(0.0)
+    crater_mm = Variable(0.0)
+    looked_at = Variable([0.0, 0.0, 0.0])
+    stride_mm = Variable(0.0)
+
+    electrode: Electrode
+    cavities: list[Cavity]
+    cavity: Cavity | None
+    nearest: Nearest
+    top_mm: float
+    block: list[list[float]] | None
+
+    def setup(self) -> None:
+        given = self.bench.setup
+        default = {"material": "copper", "diameter_mm": self.diameter_mm}
+        self.electrode = Electrode(default | given.get("electrode", {}))
+        self.area_mm2, self.block = self.electrode.area_mm2, given.get("block_mm")
+        self.top_mm = given.get("top_mm", 0.0)
+        self.cavities, self.cavity, self.nearest = [], None, Nearest(FAR_MM, 0.0, 0.0, 0.0)
+
+    def restock(self) -> None:
+        self.setup()
+        self.depth_mm = self.stride_mm = self.pressed_mm = 0.0
+
+    def scan(self, dt: float) -> None:
+        if not self.bench.stock:
+            return
+        x, y, z = self.x, self.y, self.z - self.top_mm + self.electrode.end_wear_mm
+        seen_x, seen_y, seen_z = self.looked_at
+        dx, dy, dz = x - seen_x, y - seen_y, z - seen_z
+        self.owed_mm3 += self.removal_mm3
+        self.unseen_s += dt
+        # Nothing overhangs, so going up narrows no gap.
+        moved2 = dx * dx + dy * dy + (dz * dz if dz < 0 or self.gap_mm <= 0 else 0.0)
+        if moved2 >= self.stride_mm**2 or (self.owed_mm3 and self.unseen_s > LOOK_S):
+            self._look(x, y, z)
+            dx = dy = dz = 0.0
+        gap_mm, toward_x, toward_y, toward_z = self.nearest
+        gap_mm -= dx * toward_x + dy * toward_y + dz * toward_z
+        if self.cavity:
+            gap_mm = max(min(gap_mm, z - self.cavity.floor_mm), z)
+        self.gap_mm = gap_mm
+        if gap_mm < -self.pressed_mm:
+            self.pressed_mm = -gap_mm
+
+    def _look(self, x: float, y: float, z: float) -> None:
+        reach_mm = self.reach_mm
+        if z > 0 or not self.cavity:
+            self._choose_cavity(x, y, z)
+        self.nearest = self._erode(self.cavity, x, y, z) if self.cavity else self._outside(x, y, z)
+        self.looked_at, self.owed_mm3, self.unseen_s = [x, y, z], 0.0, 0.0
+        gap_mm = self.nearest.gap_mm
+        self.stride_mm = max(STRIDE * reach_mm, (gap_mm - reach_mm) / 2) if gap_mm > 0 else 1e-4
+
+    def _choose_cavity(self, x: float, y: float, z: float) -> None:
+        if self.cavity and self.cavity.holds(x, y, self.turned_deg):
+            return
+        self._mark()
+        self.cavity = None
+        if z > 0 or self._outside(x, y, z).z:
+            found = (c for c in reversed(self.cavities) if c.holds(x, y, self.turned_deg))
+            self.cavity = next(found, None)
+            if not self.cavity and self.owed_mm3 and self._outside(x, y, z).z:
+                self.cavity = Cavity(self.electrode, x, y, self.turned_deg)
+                self.cavities.append(self.cavity)
+
+    def _outside(self, x: float, y: float, z: float) -> Nearest:
+        """The gap to the uncut block."""
+        nearest = Nearest(z, 0.0, 0.0, -1.0)
+        if self.block:
+            (left, right), (front, back) = self.block
+            half_x, half_y = (size / 2 for size in self.electrode.size_mm)
+            sides = (
+                Nearest(left - x - half_x, 1.0, 0.0, 0.0),
+                Nearest(x - half_x - right, -1.0, 0.0, 0.0),
+                Nearest(front - y - half_y, 0.0, 1.0, 0.0),
+                Nearest(y - half_y - back, 0.0, -1.0, 0.0),
+            )
+            nearest = max(nearest, *sides)
+        return nearest
+
+    def _erode(self, cavity: Cavity, x: float, y: float, z: float) -> Nearest:
+        if self.owed_mm3:
+            k, a, b = self.roughness
+            crater_mm = PEAK_TO_VALLEY * k * self.current_a**a * self.on_time_us**b / 1000
+            if crater_mm != self.crater_mm:
+                self._mark()
+                self.crater_mm = crater_mm
+        electrode, floor_mm = self.electrode, cavity.floor_mm
+        nearest, taken_mm3 = cavity.erode(x, y, z, self.reach_mm, self.owed_mm3)
+        self.depth_mm = -cavity.floor_mm
+        if taken_mm3:
+            ratio = electrode.wear_ratio(self.on_time_us, self.positive)
+            sunk_mm = floor_mm - cavity.floor_mm
+            electrode.wear(ratio, sunk_mm, taken_mm3 - sunk_mm * self.area_mm2, self.depth_mm)
+        return nearest
+
+    def _mark(self) -> None:
+        if self.cavity:
+            self.cavity.mark(self.crater_mm)
+
+    def summary(self) -> dict[str, Any]:
+        """The top-level figures are those of the last cavity."""
+        self._mark()
+        found = [self._measure(cavity) for cavity in self.cavities]
+        return {
+            **(found[-1] if found else {"depth_mm": 0.0}),
+            "electrode_wear_mm": round(self.electrode.end_wear_mm, 4),
+            "crash_mm": round(self.pressed_mm, 4),
+            "cavities": found if len(found) > 1 else [],
+        }
+
+    def _measure(self, cavity: Cavity) -> dict[str, float]:
+        widths, walls, quarter = cavity.widths_mm(), cavity.walls_mm().tolist(), DIRECTIONS // 4
+        floor, wall = (round(mm * 1000 / PEAK_TO_VALLEY, 2) for mm in cavity.craters_mm())
+        off = complex(walls[0] - walls[2 * quarter], walls[quarter] - walls[3 * quarter]) / 2
+        turn = math.radians(cavity.turned_deg)
+        centre = complex(cavity.x, cavity.y) + off * complex(math.cos(turn), math.sin(turn))
+        return {
+            "depth_mm": round(-cavity.floor_mm, 4),
+            "width_mm": round(widths[0], 4),
+            "length_mm": round(widths[quarter], 4),
+            "diagonal_mm": round(widths[quarter // 2], 4),
+            "x_mm": round(centre.real, 4) + 0.0,
+            "y_mm": round(centre.imag, 4) + 0.0,
+            "turned_deg": round(cavity.turned_deg, 2) + 0.0,
+            "floor_ra_um": floor,
+            "wall_ra_um": wall,
+        }
+
+    def draw(self, axes: Any) -> None:
+        for cavity in self.cavities:
+            axes.plot(*cavity.section(), color="C0")
+        axes.set(xlabel="X (mm)", ylabel="Height from the top face (mm)")

@@ -1,0 +1,112 @@
+"""Which terminal the workpiece is on, and the change from one to the other."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from softplc import (
+    HOLD,
+    Alarm,
+    Block,
+    Input,
+    Interlock,
+    Machine,
+    Output,
+    Sequence,
+    Setting,
+    Variable,
+)
+
+from ..discharge import Condition, conditions_of
+
+LONG_PULSE_US = 28.0
+"""Half way, by ratio, from pulses known to be short (10 us) to those known to be long (80 us)."""
+IRON = ("steel", "cast_iron")
+NO_CURRENT_A = 0.05
+
+
+def polarity_of(condition: Condition) -> str:
+    """Long pulses lay a carbon film on a positive electrode; short ones spare a negative one."""
+    negative = condition.electrode in IRON or condition.on_time_us > LONG_PULSE_US
+    return condition.polarity or ("negative" if negative else "positive")
+
+
+class Polarity(Block):
+    """Drives a latching contactor, so that losing the outputs never switches it under load."""
+
+    cutting = Input(bool, source="path.cutting")
+    words: Input[dict[str, Any]] = Input(dict, source="path.words")
+    active = Input(bool, source="device.generator.active", doc="The generator's output is on")
+    current_a = Input(float, unit="A", source="gap.current_a")
+    fresh = Input(bool, source="plc.fresh")
+    positive_closed = Input(bool, safety=True)
+    negative_closed = Input(bool, safety=True)
+
+    dead_time_s = Setting(float, 0.1, unit="s", low=0.01, high=10, doc="Before and after a change")
+    within_s = Setting(float, 1.0, unit="s", low=0.05, high=30, doc="For the contactor to answer")
+
+    select_positive = Output(bool, io=True, safety=True, doc="Coil for a positive workpiece")
+    select_negative = Output(bool, io=True, safety=True, doc="Coil for a negative workpiece")
+    workpiece = Output(str, safe=HOLD, doc="Its confirmed terminal; empty during a change")
+    confirmed = Interlock("The polarity is being changed", guards=["discharge"], remedy="Wait")
+    no_answer = Alarm(
+        "The polarity contactor does not confirm its position",
+        remedy="Switch the generator off, have the contactor checked, then reset",
+    )
+    still_live = Alarm(
+        "Current still flows, so the polarity cannot be changed",
+        remedy="Switch the generator off at its isolator, and have it checked",
+    )
+
+    wanted = Variable("")
+    dead_s = Variable(0.0)
+
+    rule: dict[str, str]
+
+    def setup(self, machine: Machine) -> None:
+        self.rule = {name: polarity_of(row) for name, row in conditions_of(machine).items()}
+
+    def scan(self, dt: float) -> None:
+        burning = self.plc.running and self.cutting
+        wanted = (
+            (self.words.get("polarity") or self.rule[self.words["condition"]]) if burning else ""
+        )
+        if wanted != self.wanted:
+            self.wanted, self.dead_s, self.confirmed = wanted, 0.0, False
+            self.select_positive = self.select_negative = False
+            self.change.restart()
+        if burning:
+            self.confirmed = self.change.run(dt) and self._closed
+            if self.workpiece == wanted and not self._closed:
+                self.workpiece = ""
+                self.no_answer.trip(f"it has left {wanted}")
+
+    @property
+    def _closed(self) -> bool:
+        positive = self.wanted == "positive"
+        return self.positive_closed == positive and self.negative_closed != positive
+
+    def _wait_until_dead(self, dt: float) -> bool:
+        if self.workpiece == self.wanted and self._closed:
+            return True
+        self.workpiece = ""
+        live = self.active or self.current_a > NO_CURRENT_A or not self.fresh
+        self.dead_s = 0.0 if live else self.dead_s + dt
+        if live and self.change.elapsed_s > self.within_s:
+            self.still_live.trip()
+        return self.dead_s >= self.dead_time_s
+
+    def _switch(self, dt: float) -> bool:
+        closed = self._closed
+        self.select_positive = self.wanted == "positive" and not closed
+        self.select_negative = self.wanted == "negative" and not closed
+        if self.change.elapsed_s > self.within_s:
+            self.no_answer.trip(f"{self.wanted} was selected")
+        return closed
+
+    def _settle(self, dt: float) -> bool:
+        if self.change.elapsed_s >= self.dead_time_s:
+            self.workpiece = self.wanted
+        return bool(self.workpiece)
+
+    change = Sequence(_wait_until_dead, _switch, _settle)

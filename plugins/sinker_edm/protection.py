@@ -1,0 +1,74 @@
+"""Arc protection, which steps in at the transitional arc."""
+
+from __future__ import annotations
+
+from softplc import HOLD, Alarm, Block, Event, Input, Output, Parameter, Variable
+
+EASING = ((1.0, 1.0), (1.3, 1.0), (1.7, 1.0), (2.2, 1.0), (3.0, 1.0), (3.0, 0.75), (3.0, 0.5))
+"""Per step: the scale of the off time, and of the current. Jumps follow, then the withdrawal."""
+JUMPS = 3
+WITHDRAWAL = len(EASING) + JUMPS
+SMOOTHING_S = 0.05
+
+
+class ArcProtection(Block):
+    """Climbs a step at a time while the gap is unstable, and comes down as it recovers."""
+
+    measuring = Input(bool, source="gap.measuring")
+    transitional_share = Input(float, source="gap.transitional_share")
+    arc_share = Input(float, source="gap.arc_share")
+    cool = Input(bool, source="servo.cool")
+    landed = Input(bool, source="jump.landed", delayed=True)
+    withdrawn = Input(bool, source="jump.withdrawn", delayed=True)
+
+    enabled = Parameter(True, doc="Off is for trials only: arcs burn the part and can start a fire")
+    acts_above = Parameter(0.3, low=0.02, high=0.9, doc="The instability at which it climbs")
+    recovers_below = Parameter(0.2, low=0.01, high=0.9, doc="And at which it comes down")
+    climb_s = Parameter(0.15, unit="s", low=0.02, high=5, doc="For each step up")
+    recover_s = Parameter(0.2, unit="s", low=0.02, high=60, doc="For each step down")
+
+    instability = Output(float, doc="Recent share of transitional and stable arcs")
+    step = Output(int, safe=HOLD, doc="1-4 longer off time, 5-6 less current, 7-9 jumps, 10 out")
+    off_time_scale = Output(float, safe=1.0, pool="off_time_scale", doc="Of the condition's")
+    current_scale = Output(float, safe=1.0, pool="current_scale", doc="Of the condition's")
+    jump_wanted = Output(bool, doc="For one scan, at each of the jump steps")
+    withdraw = Output(bool, doc="Nothing has helped")
+    arcing = Alarm(
+        "The gap keeps arcing, so the electrode was withdrawn",
+        remedy="Clean the electrode and the cavity, check the flushing, then reset",
+    )
+
+    held_s = Variable(0.0)
+    """Positive while unstable, negative while recovering."""
+
+    def changed(self, event: Event) -> None:
+        if event in (Event.START, Event.RESUME):
+            self.instability = 0.0
+            self._go_to(0 if event == Event.START else min(self.step, len(EASING) - 1))
+
+    def scan(self, dt: float) -> None:
+        self.jump_wanted = False
+        if self.withdraw:
+            if self.withdrawn and self.plc.running:
+                self.arcing.trip()
+            return
+        if self.measuring:
+            share = self.transitional_share + self.arc_share
+            self.instability += (share - self.instability) * min(1.0, dt / SMOOTHING_S)
+        elif self.cool:
+            return
+        if not self.landed:
+            return
+        if self.enabled and self.instability > self.acts_above:
+            self.held_s = max(self.held_s, 0.0) + dt
+            if self.held_s >= self.climb_s:
+                self._go_to(self.step + 1)
+                self.jump_wanted = len(EASING) <= self.step < WITHDRAWAL
+        elif self.step and (self.instability < self.recovers_below or not self.enabled):
+            self.held_s = min(self.held_s, 0.0) - dt
+            if -self.held_s >= self.recover_s:
+                self._go_to(min(self.step, len(EASING)) - 1)
+
+    def _go_to(self, step: int) -> None:
+        self.step, self.held_s, self.withdraw = step, 0.0, step == WITHDRAWAL
+        self.off_time_scale, self.current_scale = EASING[min(step, len(EASING) - 1)]
