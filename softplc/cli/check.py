@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from softplc.cli.arguments import machine_command
-from softplc.core.errors import InputError, Problems
+from softplc.core.errors import Problems
 
 if TYPE_CHECKING:
     from softplc.core.machine import Machine
@@ -55,7 +56,7 @@ def diagnose(name: str, overrides: Sequence[str]) -> None:
 
 def _assemble(machine: Machine, setup: dict[str, Any], problems: Problems) -> list[str]:
     """Builds all that `run --sim` would. Returns the warnings."""
-    from softplc.core.plugins import describe
+    from softplc.core.plugins import blaming
     from softplc.hmi.modbus.register_map import RegisterMap
     from softplc.scan.controller import Controller
     from softplc.sim.plant import Plant
@@ -65,14 +66,9 @@ def _assemble(machine: Machine, setup: dict[str, Any], problems: Problems) -> li
         tags = Controller(machine).tags
         if not problems.found:
             warnings += RegisterMap(machine, tags).warnings
-    try:
+    # A model that stumbles over an error already found is not to blame.
+    blamed = blaming(machine.document.locate("plant"), "a plant model failed")
+    with problems.gathering(), nullcontext() if problems.found else blamed:
         if machine.description.plant:
             Plant(machine, setup)
-    except InputError as error:
-        for origin, message in error.problems:
-            problems.add(origin, message)
-    except Exception as error:
-        if not problems.found:
-            where = machine.document.locate("plant")
-            problems.add(where, f"a plant model failed ({describe(error)}); tell its author")
     return warnings

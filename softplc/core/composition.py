@@ -80,7 +80,10 @@ def apply_overrides(section: Section, overrides: Sequence[str]) -> Section:
         if not text.strip() or not all(parts) or len(parts) > 16:
             raise InputError(origin, f"write '{override}' as dotted.key=value")
         whole = section.origin
-        value = parse_yaml("\n" * (number - 1) + text, "--set")
+        try:
+            value = parse_yaml("\n" * (number - 1) + text, "--set")
+        except InputError as error:
+            raise InputError(origin, error.problems[0][1]) from None
         section = overlay(section, _nest(section, parts, value, origin))
         section.origin = whole
     return section

@@ -164,7 +164,8 @@ class Output(Pin[T]):
 
     An `io` output goes to the point of the same name on the block's device. The device gets `safe`
     during a fault as well, unless the output is `live`, as a lamp or a stopping axis must be.
-    A `retain` output, such as a counter, keeps its value across restarts.
+    A `retain` output, such as a counter, keeps its value across restarts. An `optional` one
+    stays unwired if the device has no such point.
     """
 
     def __init__(
@@ -177,12 +178,14 @@ class Output(Pin[T]):
         live: bool = False,
         safety: bool = False,
         retain: bool = False,
+        optional: bool = False,
         pool: str | None = None,
         doc: str = "",
     ) -> None:
         super().__init__(type, UNSET if safe is HOLD else safe, unit, doc)
         self.safe = HOLD if safe is HOLD else self.initial
         self.io, self.live, self.safety, self.retain = io, live, safety, retain
+        self.optional = optional
         self.pools: tuple[str, ...] = (pool,) if pool else ()
 
     if TYPE_CHECKING:

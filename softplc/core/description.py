@@ -80,10 +80,13 @@ class Reading:
         for key in self.lost:
             core.put(key, self._entries(key), document.locate(key))
         self.description = salvage(Description, core, problems) or Description()
-        self.sections = {
-            model: salvage(model, self._mapping(key), problems) for key, model in models.items()
-        }
+        self.sections = {model: self._section(key, model) for key, model in models.items()}
         self.whole = None not in self.sections.values()
+
+    def _section(self, key: str, model: type[Schema]) -> Schema | None:
+        section = self._mapping(key)
+        given = self._document.get(key, section)
+        return salvage(model, section, self._problems) if given is section else None
 
     def _mapping(self, key: str) -> Section:
         value = self._document.get(key, Section(self._document.origin))

@@ -14,7 +14,7 @@ from softplc.core.declarations import UNSET, Parameter, Setting
 from softplc.core.description import BlockEntry
 from softplc.core.errors import InputError, Problems, suggest
 from softplc.core.image import Tag
-from softplc.core.plugins import Catalogue
+from softplc.core.plugins import Catalogue, blaming
 from softplc.core.validation import Schema, salvage
 from softplc.core.yaml_reader import Section
 
@@ -97,7 +97,8 @@ def instantiate(
 ) -> Instance | None:
     """Wrong keys go to `found`. None if the node cannot do without them."""
     plugin, node_type = _find_type(section, types)
-    entry = salvage(settings_model(node_type), section, found)
+    with blaming(section.locate("type"), f"{name} failed to take its settings", node_type):
+        entry = salvage(settings_model(node_type), section, found)
     if entry is None:
         return None
     if issubclass(node_type, Tailored):

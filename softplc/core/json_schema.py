@@ -105,6 +105,6 @@ def _relax(schema: Json) -> Json:
 
 
 def _nullable(schema: Json) -> Json:
-    notes = {key: schema[key] for key in ("description", "default") if key in schema}
+    notes: Json = {key: schema[key] for key in ("description", "default") if key in schema}
     rest = {key: value for key, value in schema.items() if key not in notes}
     return {**notes, "anyOf": [rest, {"type": "null"}]}

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -15,7 +14,7 @@ from softplc.core.composition import apply_overrides, read_config
 from softplc.core.description import Reading, plugins_named
 from softplc.core.errors import InputError, Origin, Problems
 from softplc.core.instance import Instance, instantiate
-from softplc.core.plugins import Plugins, describe
+from softplc.core.plugins import Plugins, blaming
 from softplc.core.program import MAX_PROGRAM_BYTES, Program
 from softplc.core.sources import MAX_FILES, Sources
 from softplc.core.text import read_bytes
@@ -133,7 +132,8 @@ class Machine:
             return  # Blocks would only complain of what is missing.
         problems = self._found or Problems()
         for block in blocks:
-            with problems.gathering(), _blaming(block, "set up"):
+            failure = f"{block.name} failed to set up"
+            with problems.gathering(), blaming(block.origin, failure, type(block)):
                 block.setup(self)
         if not self._found:
             problems.raise_any()
@@ -170,9 +170,10 @@ class Machine:
     def compile(self, path: str | Path, **options: Any) -> Program:
         """A program's geometry, not yet checked against this machine's limits."""
         content = read_bytes(Path(path), MAX_PROGRAM_BYTES)
-        program: Program | None = self.plugins.manager.hook.softplc_compile(
-            path=Path(path), content=content, machine=self, options=options
-        )
+        with blaming(Origin(str(path)), "a plugin failed on this program"):
+            program: Program | None = self.plugins.manager.hook.softplc_compile(
+                path=Path(path), content=content, machine=self, options=options
+            )
         if program is None:
             raise InputError(Origin(str(path)), "none of this machine's plugins reads this file")
         program.digest = program.digest or hashlib.sha256(content).hexdigest()
@@ -183,24 +184,11 @@ class Machine:
         program = self.compile(path, **options)
         problems = Problems()
         for block in self._twins:
-            with problems.gathering(), _blaming(block, "take the program"):
+            failure = f"{block.name} failed to take the program"
+            with problems.gathering(), blaming(block.origin, failure, type(block)):
                 block.prepare(program)
         problems.raise_any()
         return program
-
-
-@contextlib.contextmanager
-def _blaming(block: Block, task: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(
-            block.origin,
-            f"{block.name} failed to {task} ({describe(error)}); "
-            f"tell the author of {type(block).__module__}",
-        ) from error
 
 
 class _Saved(Schema):

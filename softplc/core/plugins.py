@@ -40,6 +40,18 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}{at}: {' '.join(str(error).split())}"
 
 
+@contextlib.contextmanager
+def blaming(origin: Origin, failure: str, culprit: type | None = None) -> Iterator[None]:
+    """Turns whatever a plugin's code raises into an error for the user."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        author = f"the author of {culprit.__module__}" if culprit else "its author"
+        raise InputError(origin, f"{failure} ({describe(error)}); tell {author}") from error
+
+
 class Plugins:
     """A set of loaded plugins. `names` gives the line that asked for each."""
 
@@ -69,7 +81,7 @@ class Plugins:
             raise InputError(
                 origin, f"{' and '.join(modules)} are both the plugin '{name}'; uninstall one"
             )
-        with self.blaming(name):
+        with self._running(name):
             module = points[0].load()
             version = getattr(module, "API_VERSION", None)
             if version != hookspec.API_VERSION:
@@ -85,19 +97,8 @@ class Plugins:
                 _check_hook(module, key)
             self.manager.register(module, name)
 
-    @contextlib.contextmanager
-    def blaming(self, name: str) -> Iterator[None]:
-        """Turns whatever a plugin's code raises into an error that names the plugin."""
-        try:
-            yield
-        except InputError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise InputError(
-                self._origins[name],
-                f"the plugin '{name}' is broken ({describe(error)}); "
-                "mend it, or take it out of the description",
-            ) from error
+    def _running(self, name: str) -> contextlib.AbstractContextManager[None]:
+        return blaming(self._origins[name], f"the plugin '{name}' is broken")
 
     def results(self, hook: str) -> list[tuple[str, Any]]:
         """Each plugin's answer to a hook that gives a list, required plugins first."""
@@ -108,7 +109,7 @@ class Plugins:
         found: Catalogue = {}
         for plugin, answer in self._answers(hook, dict, "a dict"):
             for name, value in answer.items():
-                with self.blaming(plugin):
+                with self._running(plugin):
                     if not (isinstance(value, type) and issubclass(value, base)):
                         raise TypeError(f"{hook} gives '{name}', which is no {base.__name__} class")
                 found.setdefault(name, {})[plugin] = value
@@ -129,7 +130,7 @@ class Plugins:
 
     def _answers(self, hook: str, kind: Any, wanted: str) -> Iterator[tuple[str, Any]]:
         for implementation in getattr(self.manager.hook, hook).get_hookimpls():
-            with self.blaming(implementation.plugin_name):
+            with self._running(implementation.plugin_name):
                 answer = implementation.function()
                 if not isinstance(answer, kind | None):
                     raise TypeError(f"{hook} must return {wanted}")

@@ -100,6 +100,8 @@ class Wiring:
             return
         elif instance.device:
             name = f"device.{instance.device}.{key}"
+            if pin.optional and name not in self._tags:
+                return
         else:
             self._unwired(instance, key)
             return

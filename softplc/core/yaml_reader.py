@@ -78,8 +78,8 @@ def parse_yaml(text: str, file: str) -> Any:
             Origin(file, line),
             f"not valid YAML ({error.problem}); check quotes, colons and indentation (no tabs)",
         ) from None
-    except yaml.YAMLError:
-        control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text)
+    except (yaml.YAMLError, UnicodeError):
+        control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text)
         line = text.count("\n", 0, control.start() if control else 0) + 1
         raise InputError(
             Origin(file, line), "a control character is in the text; remove it"
@@ -103,7 +103,9 @@ class _Builder:
         self.events = yaml.parse(text, Loader=_Loader)
         self.file = file
         self.values = 0
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[str, tuple[Any, int, int]] = {}
+        """Each anchor's value, with its size and height once expanded."""
+        self.deepest = 0
 
     def document(self) -> Any:
         documents: list[Any] = []
@@ -119,17 +121,17 @@ class _Builder:
 
     def value(self, event: Any, depth: int) -> Any:
         origin = self.origin(event)
-        if depth > MAX_DEPTH:
-            raise InputError(origin, f"nested deeper than {MAX_DEPTH} levels; flatten it")
+        self.reach(depth, origin)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise InputError(origin, f"'*{event.anchor}' has no finished anchor above it")
-            aliased, size = self.anchors[event.anchor]
+            aliased, size, height = self.anchors[event.anchor]
+            self.reach(depth + height, origin)
             self.count(size, origin)
             return aliased
         if event.tag:
             raise InputError(origin, "YAML tags ('!') are not read; quote the value or remove it")
-        before = self.values
+        before, deepest, self.deepest = self.values, self.deepest, depth
         self.count(1, origin)
         value: Any
         if isinstance(event, yaml.ScalarEvent):
@@ -141,8 +143,14 @@ class _Builder:
         else:
             value = self.mapping(origin, depth)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.values - before
+            self.anchors[event.anchor] = value, self.values - before, self.deepest - depth
+        self.deepest = max(self.deepest, deepest)
         return value
+
+    def reach(self, depth: int, origin: Origin) -> None:
+        self.deepest = max(self.deepest, depth)
+        if depth > MAX_DEPTH:
+            raise InputError(origin, f"nested deeper than {MAX_DEPTH} levels; flatten it")
 
     def count(self, values: int, origin: Origin) -> None:
         self.values += values
