@@ -6,6 +6,7 @@ from .axis import Axis
 from .emergency_stop import EmergencyStop
 from .follower import Follower
 from .kinematics import Kinematics
+from .move_axis import MoveAxis
 from .outline import outline
 
 API_VERSION = 1
@@ -18,6 +19,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "cartesian": Kinematics,
         "emergency_stop": EmergencyStop,
         "follower": Follower,
+        "move_axis": MoveAxis,
     }
 
 
@@ -34,6 +36,7 @@ def softplc_extensions() -> list[object]:
 @hookimpl
 def softplc_plant_models() -> dict[str, type[PlantModel]]:
     from .plant.drive import Drive
+    from .plant.move_drive import MoveDrive
     from .plant.safety_circuit import SafetyCircuit
 
-    return {"drive": Drive, "safety_circuit": SafetyCircuit}
+    return {"drive": Drive, "move_drive": MoveDrive, "safety_circuit": SafetyCircuit}

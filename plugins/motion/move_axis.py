@@ -1,0 +1,175 @@
+"""A set-up or indexing axis, on a drive that takes whole moves: target, trigger, done."""
+
+from __future__ import annotations
+
+from softplc import (
+    HOLD,
+    Alarm,
+    Block,
+    Command,
+    Event,
+    Input,
+    InputError,
+    Interlock,
+    Machine,
+    Output,
+    Parameter,
+    Setting,
+    State,
+    Variable,
+)
+
+ANSWER_PERIODS = 4
+"""Polls after which a drive's status shows the last command."""
+MARGIN_S = 2.0
+
+
+class MoveAxis(Block):
+    """It takes no part in the toolpath. The feed and the discharge wait while it moves."""
+
+    fresh = Input(bool, source="{link}.fresh")
+    feedback = Input(float, unit="mm", safety=True, doc="From the drive's own home")
+    enabled = Input(bool, safety=True)
+    drive_fault = Input(bool, safety=True)
+    moving = Input(bool, safety=True)
+    done = Input(bool, default=True, safety=True, doc="The drive has finished its last move")
+    referenced = Input(bool, safety=True, doc="The drive has found its home")
+    demand = Input(float, unit="mm", default=0.0, doc="Where a running job wants it")
+    follow = Input(bool, default=False, doc="While true, a running job moves it to `demand`")
+    stop_pressed = Input(bool, source="cmd.stop")
+    pause_pressed = Input(bool, source="cmd.pause")
+
+    travel: Setting[tuple[float, float]] = Setting(tuple[float, float], unit="mm", doc="Limits")
+    max_speed = Setting(float, 10.0, unit="mm/s", low=0.001, high=1000, doc="Of every move")
+    tolerance = Setting(float, 0.005, unit="mm", low=1e-6, doc="A move must end this close")
+    home_within_s = Setting(float, 120.0, unit="s", low=0.1, doc="Time for the drive to home")
+    goal = Parameter(0.0, unit="mm", low=-1e5, high=1e5, doc="Where `go` takes it")
+    go = Command("Move to the goal, between jobs")
+
+    target = Output(float, unit="mm", safe=HOLD, io=True, safety=True, doc="Of the last move")
+    speed = Output(float, unit="mm/s", safe=HOLD, io=True, safety=True, doc="Of the last move")
+    move = Output(bool, io=True, safety=True, doc="A move has been asked for, and is not over")
+    home = Output(bool, io=True, safety=True, doc="Homing has been asked for, and is not over")
+    stop = Output(bool, safe=True, io=True, live=True, safety=True, doc="The drive must stand")
+    enable = Output(bool, io=True, live=True, safety=True, doc="The drive may move")
+    fault_reset = Output(bool, io=True, live=True, doc="Clears the drive's fault")
+    position = Output(float, unit="mm", safe=HOLD, doc="Measured, in machine coordinates")
+    homed = Interlock("An axis is not homed", guards=["homed"], remedy="Press home")
+    ready = Interlock(
+        "An axis is moving, or its drive is off",
+        guards=["home", "start"],
+        remedy="Wait, or check the drive",
+    )
+    in_step = Interlock("An axis is not in place", guards=["in_step"], remedy="Wait for its move")
+
+    faulted = Alarm("Drive fault", remedy="Read the drive's display, remove the cause, and reset")
+    dropped = Alarm("The drive is not enabled", remedy="Check the drive's power, then reset")
+    unfinished = Alarm("A move did not finish", remedy="Check the drive and its line, then reset")
+    past_limit = Alarm("Demand outside the travel", remedy="Correct what is wired to 'demand'")
+
+    asked_s = Variable(0.0)
+    """Time since a move, homing or a stop was asked for."""
+    allowed_s = Variable(0.0)
+    off_s = Variable(0.0)
+
+    answer_s: float
+
+    def setup(self, machine: Machine) -> None:
+        device = machine.device_of(self)
+        self.answer_s = ANSWER_PERIODS * (device.period_ms / 1000 if device else machine.period_s)
+        low, high = self.travel
+        if low >= high:
+            raise InputError(machine.locate(self, "travel"), "give 'travel' as [low, high]")
+        needs = (("target", "travel", low, high), ("speed", "max_speed", 0, self.max_speed))
+        for pin, key, least, most in needs:
+            held = machine.range_of(self, pin)
+            if held and not held[0] <= least <= most <= held[1]:
+                raise InputError(
+                    machine.locate(self, key),
+                    f"the register of '{pin}' holds {held[0]:g} to {held[1]:g}, too little for "
+                    f"'{key}'; change the profile's type or scale",
+                )
+
+    def changed(self, event: Event) -> None:
+        if event == Event.HOME:
+            self.homed = False
+        if self.move or self.home or event == Event.RESTORE:
+            self._halt()
+
+    def scan(self, dt: float) -> None:
+        self.position = self.feedback
+        self.asked_s += dt if self.fresh else 0.0
+        working = self._supervise(dt)
+        if self.move or self.home:
+            if self.stop_pressed or self.pause_pressed or (self.fresh and not working):
+                self._halt()
+            else:
+                self._await_end()
+        elif self.stop:
+            self.stop = self.moving or self.asked_s < self.answer_s
+        elif working:
+            self._begin()
+        idle = not (self.move or self.home or self.stop)
+        if self.go and not self.move:
+            self._refuse_go()
+        self.ready = idle and (self.enabled or not self.fresh)
+        self.in_step = idle and not self._astray()
+
+    def _supervise(self, dt: float) -> bool:
+        """True if the drive may be given a move."""
+        plc = self.plc
+        self.fault_reset = plc.resetting and self.drive_fault
+        self.enable = not self.drive_fault and plc.state != State.EMERGENCY_STOP
+        if not self.fresh:
+            return False
+        # A drive that has restarted says so by forgetting its home.
+        self.homed = self.homed and self.referenced
+        if self.drive_fault:
+            self.faulted.trip(self.name)
+        self.off_s = 0.0 if self.enabled or plc.fault else self.off_s + dt
+        if self.off_s > self.answer_s + MARGIN_S:
+            self.dropped.trip(self.name)
+        return self.enabled and not self.drive_fault and not plc.fault
+
+    def _astray(self) -> bool:
+        return self.follow and abs(self.demand - self.position) > self.tolerance
+
+    def _within_travel(self, place: float) -> bool:
+        return self.travel[0] <= place <= self.travel[1]
+
+    def _begin(self) -> None:
+        plc = self.plc
+        if plc.state == State.HOMING and not self.homed:
+            self.home, self.asked_s, self.allowed_s = True, 0.0, self.home_within_s
+        elif self.go and plc.state == State.READY and self._within_travel(self.goal):
+            self._move_to(self.goal)
+        elif plc.running and self._astray():
+            if self._within_travel(self.demand):
+                self._move_to(self.demand)
+            else:
+                self.past_limit.trip(f"{self.name} at {self.demand:.3f}")
+
+    def _refuse_go(self) -> None:
+        if self._within_travel(self.goal):
+            self.plc.refuse(f"{self.name}.go", "the machine must be ready, and the axis at rest")
+        else:
+            low, high = self.travel
+            self.plc.refuse(f"{self.name}.go", f"the goal must be from {low:g} to {high:g}")
+
+    def _move_to(self, target: float) -> None:
+        self.target, self.speed, self.move, self.asked_s = target, self.max_speed, True, 0.0
+        self.allowed_s = 1.5 * abs(target - self.position) / self.max_speed + MARGIN_S
+
+    def _await_end(self) -> None:
+        there = self.referenced if self.home else abs(self.target - self.position) <= self.tolerance
+        # Until the command has come round, the status is still that of the one before.
+        if self.asked_s > self.answer_s and there and self.done and not self.moving:
+            self.homed = self.homed or self.home
+            self.move = self.home = False
+        elif self.asked_s > self.answer_s + self.allowed_s:
+            # The trigger may have been lost. It is never sent again without the operator.
+            self.unfinished.trip(f"{self.name} is at {self.position:.3f}")
+            self._halt()
+
+    def _halt(self) -> None:
+        self.move, self.home, self.stop, self.asked_s = False, False, True, 0.0

@@ -1,0 +1,82 @@
+"""A drive that runs whole moves by itself, and the slide that it moves."""
+
+from __future__ import annotations
+
+from math import copysign, sqrt
+from typing import Any
+
+from softplc import Fault, Input, Output, PlantModel, Setting, Variable
+
+
+class MoveDrive(PlantModel):
+    """Trapezoidal moves to an absolute target. Its count starts at 0 wherever it gets power."""
+
+    target = Input(float, unit="mm")
+    speed = Input(float, unit="mm/s")
+    move = Input(bool)
+    home = Input(bool)
+    stop = Input(bool)
+    enable = Input(bool)
+    fault_reset = Input(bool)
+    powered = Input(bool, source="safety.estop_ok", default=True)
+    drive_fault = Output(bool, io=True)
+    enabled = Output(bool, io=True)
+    moving = Output(bool, io=True)
+    done = Output(bool, safe=True, io=True)
+    referenced = Output(bool, io=True)
+    feedback = Output(float, unit="mm", io=True)
+    position = Output(float, unit="mm", doc="Where the slide truly is, from its home switch")
+    triggers = Output(int, doc="Moves that it has been told to start")
+
+    start = Setting(float, -0.3, unit="mm", doc="Where the slide stands at power-up")
+    home_speed = Setting(float, 4.0, unit="mm/s", low=0.001, doc="As set in the drive")
+    acceleration = Setting(float, 200.0, unit="mm/s2", low=0.01, doc="As set in the drive")
+
+    failing = Fault("drive_fault", "The drive trips", targeted=True)
+
+    zero = Variable(0.0)
+    goal = Variable(0.0)
+    top_speed = Variable(0.0)
+    velocity = Variable(0.0)
+    homing = Variable(False)
+
+    def setup(self) -> None:
+        self.position = self.zero = self.start
+
+    def scan(self, dt: float) -> None:
+        if not self.bench.powered:
+            self.zero, self.referenced = self.position, False
+        self.drive_fault = self.failing or (self.drive_fault and not self.fault_reset)
+        self.enabled = self.enable and self.powered and not self.drive_fault
+        self.triggers += self.move
+        if not self.enabled:
+            self.moving, self.velocity = False, 0.0
+        elif self.stop:
+            braking = self.velocity * abs(self.velocity) / (2 * self.acceleration)
+            self.goal, self.homing = self.position + braking, False
+        elif self.home:
+            self.referenced = False
+            self._begin(0.0, self.home_speed, homing=True)
+        elif self.move:
+            self._begin(self.zero + self.target, self.speed, homing=False)
+        if self.moving:
+            self._advance(dt)
+        self.done, self.feedback = not self.moving, self.position - self.zero
+
+    def _begin(self, goal: float, speed: float, homing: bool) -> None:
+        self.goal, self.top_speed, self.homing, self.moving = goal, speed, homing, True
+
+    def _advance(self, dt: float) -> None:
+        left, change = self.goal - self.position, self.acceleration * dt
+        if abs(left) <= change * dt and abs(self.velocity) <= 2 * change:
+            self.position, self.velocity, self.moving = self.goal, 0.0, False
+            if self.homing:
+                self.zero, self.referenced = self.position, True
+            return
+        stoppable = sqrt(change * change + 2 * self.acceleration * abs(left)) - change
+        wanted = copysign(min(self.top_speed, stoppable), left)
+        self.velocity += min(max(wanted - self.velocity, -change), change)
+        self.position += self.velocity * dt
+
+    def trace(self) -> dict[str, Any]:
+        return {self.name.rpartition(".")[2]: self.position}
