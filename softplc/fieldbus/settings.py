@@ -12,9 +12,7 @@ class DeviceSettings(Schema):
     host: str = Field("127.0.0.1", description="The device's or its gateway's address")
     port: int = Field(502, ge=1, le=65535, description="The device's or its gateway's TCP port")
     framing: Literal["tcp", "rtu"] = Field("tcp", description="'rtu' for a transparent gateway")
-    serial: str | None = Field(
-        None, pattern=r"^/[^\x00]+$", description="A serial port's path, in place of host and port"
-    )
+    serial: str | None = Field(None, description="A serial port's path, in place of host and port")
     baud: int | None = Field(None, ge=300, le=12_000_000, description="Of the RS-485 line")
     parity: Literal["even", "odd", "none"] = Field("even", description="Of the RS-485 line")
     stop_bits: Literal[1, 2] = Field(1, description="Of the RS-485 line")
@@ -31,6 +29,8 @@ class DeviceSettings(Schema):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         given = self.model_fields_set
+        if self.serial is not None and not (self.serial[:1] == "/" and self.serial.isprintable()):
+            raise ValueError("give 'serial' as a full path, such as /dev/ttyUSB0")
         if self.serial and given & {"host", "port"}:
             raise ValueError("give 'serial', or 'host' and 'port'; set the unused ones to null")
         if not self.baud and (self.rtu or given & {"parity", "stop_bits"}):
