@@ -13,6 +13,7 @@ channels:
     home_switch: {address: 0, bit: 2}
     low_limit: {address: 0, bit: 3}
     high_limit: {address: 0, bit: 4}
+    count_lost: {address: 0, bit: 5, doc: The count has begun afresh; fault_reset clears this}
     feedback: {address: 1, type: int32, scale: 0.0001, unit: mm}
   outputs:
     enable: {address: 0x0101, bit: 0}

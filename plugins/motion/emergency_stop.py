@@ -6,7 +6,7 @@ from softplc import Alarm, Block, Input
 class EmergencyStop(Block):
     """The circuit itself cuts the power. This only makes the controller agree with it."""
 
-    estop_ok = Input(bool, doc="The emergency stop circuit is closed")
+    estop_ok = Input(bool, safety=True, doc="The emergency stop circuit is closed")
     online = Input(bool, source="{link}.online")
     pressed = Alarm(
         "Emergency stop",

@@ -21,6 +21,8 @@ class Drive(PlantModel):
     home_switch = Output(bool, io=True)
     low_limit = Output(bool, io=True)
     high_limit = Output(bool, io=True)
+    count_lost = Output(bool, io=True, optional=True)
+    scale = Output(float, unit="mm", io=True, optional=True)
     position = Output(float, unit="mm", doc="Where the slide truly is")
     work = Output(float, unit="mm", doc="The same, in the set-up's coordinates")
 
@@ -35,27 +37,58 @@ class Drive(PlantModel):
     backlash = Setting(float, 0.0, unit="mm", low=0, high=1, doc="Lost motion on reversal")
     pitch_error = Setting(float, 0.0, unit="mm", doc="Amplitude of the screw's lead error")
     pitch_period = Setting(float, 100.0, unit="mm", low=0.1, doc="Its wavelength")
+    incremental = Setting(bool, False, doc="Its encoder's count starts afresh after a power loss")
 
     failing = Fault("drive_fault", "The drive trips", targeted=True)
+    restarting = Fault(
+        "drive_restart", "The drive restarts and forgets its count", targeted=True, momentary=True
+    )
+    blind = Fault("scale_fault", "The linear scale stops counting", targeted=True)
 
     motor = Variable(0.0)
     speed = Variable(0.0)
     nut = Variable(0.0)
+    origin_of_count = Variable(0.0)
+    origin_of_scale = Variable(0.0)
+    armed = Variable(True)
     transition: Variable[list[float]] = Variable([])
     datum: float
 
+    @property
+    def letter(self) -> str:
+        return self.name.rpartition(".")[2]
+
     def setup(self) -> None:
-        self.motor = self.nut = self.start
-        self.datum = self.bench.setup.get("datum", {}).get(self.name.rpartition(".")[2], 0.0)
+        self.motor = self.nut = self.position = self.start
+        self.origin_of_count = self.origin_of_scale = self.start
+        self.count_lost = self.incremental
+        self.datum = self.bench.setup.get("datum", {}).get(self.letter, 0.0)
         self._place()
 
+    def restock(self) -> None:
+        # Work is clamped to suit where the tool stands, or will stand once it has been homed.
+        if self.letter in "xyzc":
+            standing = self.position if self.motor != self.start else 0.0
+            self.datum = self.bench.setup.get("datum", {}).get(self.letter, 0.0) - standing
+            self._place()
+
     def scan(self, dt: float) -> None:
-        self.drive_fault = self.failing or (self.drive_fault and not self.fault_reset)
-        self.enabled = self.enable and self.powered and not self.drive_fault
+        if self.restarting or (self.incremental and not self.bench.powered):
+            self.origin_of_count, self.count_lost = self.motor, True
+            self.enabled, self.armed, self.speed = False, False, 0.0
+            self._place()
+            return
+        if self.fault_reset:
+            self.drive_fault = self.count_lost = False
+        if self.failing:
+            self.drive_fault = True
+        # A drive that has restarted needs its enable given anew, as real ones do.
+        self.armed = self.armed or not self.enable
+        self.enabled = self.enable and self.armed and self.powered and not self.drive_fault
         if not self.enabled:
             self.speed = 0.0
             return
-        error, speed = self.feedback - self.target, self.speed
+        error, speed = self._error(), self.speed
         if abs(error) < 1e-9 and abs(speed) < 1e-7:
             return
         a, b, c, d = self.transition or self._discretise(dt)
@@ -67,14 +100,20 @@ class Drive(PlantModel):
         self.motor += step
         self._place()
 
+    def _error(self) -> float:
+        return self.feedback - self.target
+
     def _place(self) -> None:
-        self.feedback = self.motor - self.start
+        self.feedback = self.motor - self.origin_of_count
         if self.backlash or self.pitch_error:
             play = self.backlash / 2
             self.nut = nut = min(max(self.nut, self.motor - play), self.motor + play)
             position = nut + self.pitch_error * math.sin(math.tau * nut / self.pitch_period)
         else:
             position = self.motor
+        if self.blind:
+            self.origin_of_scale += position - self.position
+        self.scale = position - self.origin_of_scale
         self.position, self.work = position, position + self.datum
         self.home_switch = position > self.home_edge
         self.low_limit, self.high_limit = position < self.limits[0], position > self.limits[1]
@@ -89,4 +128,4 @@ class Drive(PlantModel):
         return self.transition
 
     def trace(self) -> dict[str, Any]:
-        return {self.name.rpartition(".")[2]: self.work}
+        return {self.letter: self.work}

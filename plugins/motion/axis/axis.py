@@ -1,0 +1,173 @@
+"""The axis as a job and an operator use it: following, rejoining, jog and limits."""
+
+from __future__ import annotations
+
+from softplc import (
+    HOLD,
+    Alarm,
+    Command,
+    Event,
+    Input,
+    Interlock,
+    Output,
+    Parameter,
+    Permit,
+    Program,
+    Setting,
+    State,
+    Variable,
+)
+
+from ..toolpath import Floats, Toolpath
+from .homing import Homing
+
+JOG_HOLD_S = 0.3
+TRAVEL_MARGIN = 0.01
+SPEED_MARGIN = 1.1
+
+
+class Axis(Homing):
+    """Named `axis.<letter>`. In a job it follows its demand; outside one it homes and jogs."""
+
+    demand = Input(float, unit="mm", source="kinematics.{name}")
+    low_limit = Input(bool, default=False, safety=True)
+    high_limit = Input(bool, default=False, safety=True)
+    may_jog = Permit("jog", delayed=True)
+
+    max_following_error = Setting(float, 0.5, unit="mm", low=0, doc="From command to position")
+    rejoin_speed = Setting(float, 1.0, unit="mm/s", low=0.001, doc="Back to the path after a stop")
+    jog_speed = Parameter(2.0, unit="mm/s", low=0.0001, high=1000, doc="Speed of a jog")
+    jog_plus = Command("Jog up for as long as this keeps being written", hold_s=JOG_HOLD_S)
+    jog_minus = Command("Jog down for as long as this keeps being written", hold_s=JOG_HOLD_S)
+
+    following_error = Output(float, unit="mm", doc="Command minus position")
+    travelled = Output(float, unit="mm", safe=HOLD, retain=True, doc="In all, for lubrication")
+    homed = Interlock("An axis is not homed", guards=["homed"], remedy="Press home")
+    ready = Interlock(
+        "An axis is moving, or its drive is off",
+        guards=["home", "start"],
+        remedy="Let go of the jog, or check the drive",
+    )
+    in_step = Interlock(
+        "An axis is not on the path", guards=["in_step"], remedy="It returns when the job runs"
+    )
+
+    lagging = Alarm("Following error too large", remedy="Check for a collision or a stiff slide")
+    on_limit = Alarm("Limit switch reached", remedy="Reset, then jog off the switch")
+    past_limit = Alarm("Demand outside the travel", remedy="Stop the job and start it elsewhere")
+    too_fast = Alarm("Demand above the speed limit", remedy="Lower the speed that caused it")
+
+    locked = Variable(False)
+    """It has caught up with its demand, and now takes it as it comes."""
+    returning = Variable(False)
+    """It was homed with a job kept, and has not yet come back to the path."""
+
+    def destination(self, here: float, word: float) -> float:
+        """Where an absolute word of a program sends this axis, both in its coordinates."""
+        return word
+
+    def measure(self, program: Program, path: Toolpath, lengths: Floats) -> None:
+        """Corrects the lengths of the rows in which this axis changes the tool's true travel."""
+
+    def changed(self, event: Event) -> None:
+        if event == Event.HOME:
+            self.homed = self.referenced = False
+            self.returning, self.awaited = self.plc.in_job, self.lifts
+            self.homing.restart()
+        elif event == Event.START:
+            self.returning = self.awaited = False
+        elif event == Event.RESUME:
+            self.awaited = self.returning and not self.lifts
+        elif event == Event.RESTORE:
+            self._allow_for_restart()
+            self.speed, self.ready = 0.0, False
+        if event in (Event.START, Event.RESTORE) or self.plc.state in (State.IDLE, State.HOMING):
+            self.locked = self.in_step = False
+
+    def scan(self, dt: float) -> None:
+        self._cycle(self.feedback, dt)
+
+    def _cycle(self, count: float, dt: float) -> None:
+        fresh = self.fresh
+        if fresh:
+            if not -self.leap <= count - self.count <= self.leap or self.count_lost:
+                self._check_count(count)
+            self.count, self.position = count, count - self.zero - self.offset
+            if self.linear_scale:
+                self._read_scale(dt)
+        if not (fresh and self.enabled and self.enable) or self.drive_fault or self.plc.fault:
+            driving = self._supervise(dt)
+            self.homed = self.homed and self.referenced
+        else:
+            driving, self.waiting_s, self.fault_reset = True, 0.0, False
+        if not driving:
+            self._let_go()
+            self.ready, self.following_error = self.ready and not fresh, 0.0
+        else:
+            if not (self.locked and self.plc.in_job):
+                self._lead(dt)
+            elif self.demand != self.command:
+                self._follow(dt)
+            else:
+                self.speed = 0.0
+            if self.speed:
+                self.travelled += abs(self.speed) * dt
+                if self.high_limit if self.speed > 0 else self.low_limit:
+                    self.on_limit.trip(self.letter.upper())
+                    self._let_go()
+            if self.compensates:
+                self._compensate(dt)
+            self.following_error = error = self.command - self.position
+            if not -self.max_following_error <= error <= self.max_following_error:
+                self.lagging.trip(f"{self.letter.upper()} is {error:.3f} {self.unit} out")
+                self.enable = False
+        self.target = self.command + self.zero + self.offset
+
+    def _follow(self, dt: float) -> None:
+        demand = self.demand
+        speed = (demand - self.command) / dt
+        if not self.travel[0] - TRAVEL_MARGIN <= demand <= self.travel[1] + TRAVEL_MARGIN:
+            self.past_limit.trip(f"{self.letter.upper()} at {demand:.3f} {self.unit}")
+        elif abs(speed) > SPEED_MARGIN * self.max_speed:
+            self.too_fast.trip(f"{self.letter.upper()} at {speed:.1f} {self.unit}/s")
+        else:
+            self.command, self.speed = demand, speed
+            return
+        self._let_go()
+
+    def _let_go(self) -> None:
+        self.speed, self.locked, self.in_step = 0.0, False, False
+
+    def _lead(self, dt: float) -> None:
+        """Moves on its own: to rejoin the path, to home, or to jog."""
+        plc = self.plc
+        self.locked = False
+        if plc.running:
+            self._rejoin(dt)
+        elif plc.state == State.HOMING:
+            self.homed = self.homing.run(dt)
+        elif self.may_jog and plc.state in (State.IDLE, State.READY):
+            self._jog(dt)
+        else:
+            self._run_at(0.0, dt)
+        self.in_step, self.ready = self.locked, plc.running or not self.speed
+
+    def _rejoin(self, dt: float) -> None:
+        demand = self.demand
+        if not self.travel[0] - TRAVEL_MARGIN <= demand <= self.travel[1] + TRAVEL_MARGIN:
+            self.past_limit.trip(f"{self.letter.upper()} at {demand:.3f} {self.unit}")
+        elif self.lifts and self.others_first:
+            self._run_at(0.0, dt)
+        elif self._go_to(demand, self.home_speed if self.returning else self.rejoin_speed, dt):
+            self.locked, self.returning, self.awaited = True, False, False
+
+    def _jog(self, dt: float) -> None:
+        direction = self.jog_plus - self.jog_minus
+        if not direction:
+            self._run_at(0.0, dt)
+        elif self.homed:
+            end = self.travel[direction > 0]
+            goal = max(end, self.command) if direction > 0 else min(end, self.command)
+            self._go_to(goal, self.jog_speed, dt)
+        else:
+            self._run_at(direction * min(self.jog_speed, self.home_speed), dt)

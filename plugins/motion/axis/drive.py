@@ -1,0 +1,120 @@
+"""The drive behind an axis: enabling it, its faults, and whether its count can be trusted."""
+
+from __future__ import annotations
+
+from softplc import HOLD, Alarm, Input, InputError, Machine, Output, State, Variable
+
+from .compensation import Compensated
+
+ENABLE_S = 1.0
+GRACE_S = 0.1
+"""An emergency stop drops the drive too; that cause is given this long to be named first."""
+STALE_POLLS = 6
+"""Polls that may be missed before the data counts as stale, with a margin."""
+SAVED_AGE_S = 0.1
+
+
+class Driven(Compensated):
+    fresh = Input(bool, source="{link}.fresh")
+    feedback = Input(
+        float, unit="mm", safety=True, doc="The drive's count, from wherever it was switched on"
+    )
+    enabled = Input(bool, safety=True)
+    drive_fault = Input(bool, safety=True)
+    count_lost = Input(
+        bool, default=False, safety=True, doc="The count has begun afresh since the last reset"
+    )
+
+    target = Output(
+        float, unit="mm", safe=HOLD, io=True, live=True, safety=True, doc="In the drive's count"
+    )
+    enable = Output(bool, io=True, live=True, safety=True, doc="The drive may move")
+    fault_reset = Output(bool, io=True, live=True, doc="Clears the drive's fault")
+
+    faulted = Alarm("Drive fault", remedy="Read the drive's display, remove the cause, and reset")
+    dropped = Alarm("The drive is not enabled", remedy="Check the drive's power, then reset")
+    lost = Alarm(
+        "The drive has lost its position",
+        remedy="Reset, then home; an interrupted job is kept, and start resumes it",
+    )
+
+    zero = Variable(0.0)
+    """The drive's count at machine position 0."""
+    count = Variable(0.0)
+    """The last count that the drive reported."""
+    unseen = Variable(0.0)
+    """How far the axis may have gone between the saving of its state and a restart."""
+    waiting_s = Variable(0.0)
+    """Time for which the drive has not been enabled."""
+
+    leap: float
+    """The most that the count can change from one fresh sample to the next."""
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        self.leap = self.max_speed * self.poll_s * STALE_POLLS
+        low, high = self._counts_needed()
+        for pin in ("target", "feedback", *(["scale"] if self.linear_scale else [])):
+            held = machine.range_of(self, pin)
+            if held and not (held[0] <= low and high <= held[1]):
+                raise InputError(
+                    machine.locate(self, "travel"),
+                    f"the drive's '{pin}' register holds {held[0]:g} to {held[1]:g} {self.unit}, "
+                    f"but this travel needs {low:g} to {high:g}; use a wider type or a coarser "
+                    "scale in its profile",
+                )
+
+    def _counts_needed(self) -> tuple[float, float]:
+        """The count starts from wherever the drive is switched on, which may be either end."""
+        span = self.travel[1] - self.travel[0]
+        return -span, span
+
+    def _allow_for_restart(self) -> None:
+        speed = min(abs(self.speed) + self.acceleration * SAVED_AGE_S, self.max_speed)
+        self.unseen = speed * SAVED_AGE_S + speed * speed / (2 * self.acceleration)
+        self.waiting_s = 0.0
+
+    def _check_count(self, count: float) -> None:
+        """A drive goes no further than it was sent, so a count beyond that has begun afresh."""
+        moved, sent = count - self.count, self.command + self.zero + self.offset - self.count
+        slack = self.leap + self.unseen
+        if min(sent, 0.0) - slack <= moved <= max(sent, 0.0) + slack:
+            if not (self.count_lost and self.referenced):
+                return
+            detail = "it has restarted"
+        else:
+            detail = f"its count has jumped by {moved:.3f} {self.unit}"
+        if self.referenced or self.plc.state == State.HOMING:
+            self.lost.trip(f"{self.letter.upper()}; {detail}")
+        # The last known position is the best guess, and the next target must be the new count.
+        self.zero += moved
+        self.referenced = self.enable = False
+
+    def _supervise(self, dt: float) -> bool:
+        """Minds the drive when all is not well. True if it is still taking targets."""
+        plc = self.plc
+        self.fault_reset = plc.resetting and self.drive_fault
+        if not self.fresh:
+            # The drive's place is unknown during a fault, so it must be asked before it is told.
+            self.enable = self.enable and not plc.fault
+            return False
+        self.unseen = 0.0
+        if self.drive_fault:
+            self.faulted.trip(self.letter.upper())
+        if self.drive_fault or plc.state == State.EMERGENCY_STOP:
+            self.enable = False
+        elif self.enable and self.enabled:
+            return True
+        elif plc.fault or self.lost.active:
+            self.enable = False
+        elif self.enable and not self.waiting_s:
+            self.enable, self.waiting_s = False, ENABLE_S - GRACE_S
+        else:
+            self.enable = self.enable or not self.waiting_s
+            self.waiting_s += dt
+            if self.waiting_s > ENABLE_S:
+                self.dropped.trip(self.letter.upper())
+        if plc.fault:
+            self.waiting_s = 0.0
+        self.command = self.turned_at = self.position
+        return False

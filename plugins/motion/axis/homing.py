@@ -1,0 +1,99 @@
+"""Finds the home switch's edge, always from the same side and at the same speed."""
+
+from __future__ import annotations
+
+from math import sqrt
+from typing import Literal
+
+from softplc import Alarm, Input, Machine, Output, Pool, Sequence, Setting
+
+from .drive import ENABLE_S, Driven
+
+SETTLE_S = 0.1
+NEAR = 10.0
+"""How far the edge is looked for once the switch has been seen."""
+
+
+class Homing(Driven):
+    home_switch = Input(bool, safety=True, doc="True on the far side of the home edge")
+    others_first = Pool("axes_first", any, False, delayed=True)
+
+    home_direction: Setting[int] = Setting(Literal[-1, 1], 1, doc="The way onto the home switch")
+    home_speed = Setting(float, 4.0, unit="mm/s", low=0.001, doc="While seeking the switch")
+    latch_speed = Setting(float, 0.1, unit="mm/s", low=0.0001, doc="While finding its edge")
+    homes_first = Setting(
+        bool | None, None, doc="It lifts the tool: first to home, last to return. Z does by default"
+    )
+
+    awaited = Output(bool, pool="axes_first", doc="Other axes wait for this one to arrive")
+    no_home = Alarm("Home switch not found", remedy="Check the switch and 'home_direction'")
+
+    lifts: bool
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        self.lifts = self.letter == "z" if self.homes_first is None else self.homes_first
+
+    def _rebase(self, by: float) -> None:
+        """Renames the place where the axis stands; the motor's target stays as it is."""
+        self.zero += by
+        self.scale_zero += by
+        self.command -= by
+        self.position -= by
+        self.turned_at -= by
+
+    def _switch_within(self) -> float:
+        return 1.1 * (self.travel[1] - self.travel[0]) + 5
+
+    def _search(self, speed: float, wanted: bool, reach: float, dt: float) -> bool:
+        if self.homing.elapsed_s * min(abs(speed), self.max_speed) > reach:
+            self.no_home.trip(self.letter.upper())
+        self._run_at(speed * self.home_direction, dt)
+        return self.home_switch == wanted
+
+    def _acknowledge_restart(self, dt: float) -> bool:
+        self.fault_reset = self.count_lost
+        if self.homing.elapsed_s > ENABLE_S:
+            self.lost.trip(f"{self.letter.upper()}; it does not take the reset")
+        return not self.count_lost
+
+    def _wait_for_the_lift(self, dt: float) -> bool:
+        return self.lifts or not self.others_first
+
+    def _seek_switch(self, dt: float) -> bool:
+        return self._search(self.home_speed, True, self._switch_within(), dt)
+
+    def _leave_switch(self, dt: float) -> bool:
+        return self._search(-self.home_speed, False, self._switch_within(), dt)
+
+    def _close_in(self, dt: float) -> bool:
+        return self._search(sqrt(self.home_speed * self.latch_speed), True, NEAR, dt)
+
+    def _latch_edge(self, dt: float) -> bool:
+        if not self._search(-self.latch_speed, False, NEAR, dt):
+            return False
+        # Switch and count come in one sample, and the edge was half a poll's travel before it.
+        self._rebase(self.position - self.speed * self.poll_s / 2 - self.home_position)
+        self.referenced = True
+        return True
+
+    def _go_to_park(self, dt: float) -> bool:
+        # With a job kept, there is a part under the tool, and parking might lower it onto that.
+        stays_up = self.lifts and self.plc.in_job
+        goal = min(max(self.home_position, self.park), self.travel[1]) if stays_up else self.park
+        return self._go_to(goal, self.home_speed, dt)
+
+    def _settle(self, dt: float) -> bool:
+        self.awaited = False
+        return self.homing.elapsed_s >= SETTLE_S + 2 * self.poll_s
+
+    homing = Sequence(
+        _acknowledge_restart,
+        _wait_for_the_lift,
+        _seek_switch,
+        _leave_switch,
+        _close_in,
+        _latch_edge,
+        _go_to_park,
+        _settle,
+    )

@@ -1,0 +1,54 @@
+"""A commanded position that moves within limits of speed and acceleration."""
+
+from __future__ import annotations
+
+from math import copysign, sqrt
+from typing import ClassVar
+
+from softplc import HOLD, Block, InputError, Machine, Output, Setting, Variable
+
+
+class Slide(Block):
+    unit: ClassVar[str] = "mm"
+
+    travel: Setting[tuple[float, float]] = Setting(
+        tuple[float, float], unit="mm", doc="Soft limits"
+    )
+    max_speed = Setting(float, 10.0, unit="mm/s", low=0.001, high=1000, doc="Speed limit")
+    acceleration = Setting(float, 50.0, unit="mm/s2", low=0.01, high=1e5, doc="Acceleration limit")
+    home_position = Setting(float, 0.0, unit="mm", doc="Where the home switch's edge is")
+    park = Setting(float, 0.0, unit="mm", doc="Where homing ends")
+
+    position = Output(float, unit="mm", safe=HOLD, doc="Measured, in machine coordinates")
+    command = Output(float, unit="mm", safe=HOLD, doc="Commanded, in machine coordinates")
+
+    speed = Variable(0.0)
+    referenced = Variable(False)
+    """The home edge has been found, so the position means something."""
+
+    @property
+    def letter(self) -> str:
+        return self.name.rpartition(".")[2]
+
+    def setup(self, machine: Machine) -> None:
+        if not self.travel[0] <= self.park <= self.travel[1]:
+            raise InputError(
+                machine.locate(self, "travel"),
+                "give 'travel' as [low, high], with 'park' inside it",
+            )
+
+    def _run_at(self, speed: float, dt: float) -> None:
+        speed = min(max(speed, -self.max_speed), self.max_speed)
+        change = self.acceleration * dt
+        self.speed = min(max(speed, self.speed - change), self.speed + change)
+        self.command += self.speed * dt
+
+    def _go_to(self, goal: float, speed: float, dt: float) -> bool:
+        """True once it stands there."""
+        left, change = goal - self.command, self.acceleration * dt
+        if abs(left) <= change * dt and abs(self.speed) <= 2 * change:
+            self.command, self.speed = goal, 0.0
+            return True
+        braking = sqrt(change * change + 2 * self.acceleration * abs(left)) - change
+        self._run_at(copysign(min(speed, braking), left), dt)
+        return False
