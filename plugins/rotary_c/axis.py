@@ -1,0 +1,222 @@
+"""A rotary axis: wrapping, the clamp, and indexing."""
+
+from __future__ import annotations
+
+import math
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from softplc import (
+    Alarm,
+    Command,
+    Event,
+    Input,
+    InputError,
+    Machine,
+    Origin,
+    Output,
+    Parameter,
+    Program,
+    Setting,
+    State,
+    Variable,
+)
+
+from ..motion import Axis, Kind, Toolpath
+from .degrees import in_degrees
+from .geometry import first_index_in_stock, travel_in_stock, turns
+
+TURN = 360.0
+SETTLE_S = 0.1
+THERE_DEG = 1e-4
+"""Too little to open the clamp for: half a micrometre at a radius of 300 mm."""
+
+
+@in_degrees
+class RotaryAxis(Axis):
+    """The C axis. It is clamped whenever it need not turn, and the path waits for the clamp."""
+
+    unit: ClassVar[str] = "deg"
+
+    turning = Input(bool, source="kinematics.turning")
+    cutting = Input(bool, source="path.cutting")
+    threaded = Input(bool, source="wire.whole", default=False, delayed=True)
+    clamped = Input(bool, default=False, safety=True, doc="Changes at each end of the stroke")
+
+    travel: Setting[tuple[float, float]] = Setting(
+        tuple[float, float], (-36_000.0, 36_000.0), unit="deg", doc="If wrapped, for one job"
+    )
+    max_speed = Setting(float, 20.0, unit="deg/s", low=0.001, high=3600, doc="Speed limit")
+    acceleration = Setting(float, 40.0, unit="deg/s2", low=0.01, high=1e5, doc="Its limit")
+    home_speed = Setting(float, 10.0, unit="deg/s", low=0.001, doc="While seeking the switch")
+    latch_speed = Setting(float, 0.05, unit="deg/s", low=0.0001, doc="While finding its edge")
+    wrapped = Setting(bool, True, doc="It turns endlessly, and shows 0 to 360")
+    direction: Setting[str] = Setting(
+        Literal["as_written", "shortest", "commanded"],
+        "as_written",
+        doc="The way to an absolute angle; 'commanded' goes by the word's sign",
+    )
+    carries: Setting[str] = Setting(Literal["work", "tool"], "work", doc="What it turns")
+    min_radius_mm = Setting(
+        float, 5.0, unit="mm", low=0.01, high=2000, doc="The feed holds at this radius, or more"
+    )
+    counts_turns = Setting(bool, False, doc="The drive's count runs on past 360")
+    clamp = Setting(bool, True, doc="It has a clamp")
+    clamp_within_s = Setting(float, 2.0, unit="s", low=0.01, high=60, doc="To open or to close")
+    index_deg = Parameter(0.0, unit="deg", low=-36_000, high=36_000, doc="Where `index` turns to")
+    index = Command("Turn to `index_deg`, between jobs")
+
+    release = Output(bool, io=True, optional=True, live=True, safety=True, doc="Opens the clamp")
+    in_stock = Output(bool, doc="The wire was left in a cut, so the table may not be turned")
+    clamp_stuck = Alarm("The clamp does not answer", remedy="Check its supply and switch; reset")
+
+    turned = Variable(0.0)
+    """The position with its turns counted."""
+    goal: Variable[float | None] = Variable(None)
+    still_s = Variable(0.0)
+    clamping_s = Variable(0.0)
+
+    ends_in_stock: bool
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        self.ends_in_stock = True
+        if self.direction != "as_written" and not self.wrapped:
+            raise InputError(
+                machine.locate(self, "direction"),
+                "an axis that does not wrap has one way to each angle; remove 'direction'",
+            )
+        if self.clamp and not (
+            machine.range_of(self, "release") and machine.range_of(self, "clamped")
+        ):
+            raise InputError(
+                machine.locate(self, "clamp"),
+                "the device has no 'release' and 'clamped' points; add them, or set 'clamp: false'",
+            )
+
+    def _counts_needed(self) -> tuple[float, float]:
+        return super()._counts_needed() if self.counts_turns else (0.0, TURN)
+
+    def _switch_within(self) -> float:
+        return 1.1 * TURN
+
+    def _screw_place(self) -> float:
+        return super()._screw_place() % TURN
+
+    def destination(self, here: float, word: float) -> float:
+        if self.direction == "as_written":
+            return word
+        if self.direction == "shortest":
+            # Half a turn goes the positive way.
+            return here + TURN / 2 - round(here - word + TURN / 2, 9) % TURN
+        sign = math.copysign(1.0, word)
+        return here + sign * (round(sign * (abs(word) - here), 9) % TURN)
+
+    def measure(self, program: Program, path: Toolpath, lengths: NDArray[np.float64]) -> None:
+        rows = np.flatnonzero(turns(path) & (path.kinds != Kind.RAPID))
+        swept = np.radians(np.abs(np.diff(path.poses[:, 5])[rows])) * self.min_radius_mm
+        if self.carries == "tool":
+            lengths[rows] = path.face_lengths()[rows] + swept
+        else:
+            centre = complex(*program.setup.get("table_centre", (0.0, 0.0)))
+            lengths[rows] = np.maximum(travel_in_stock(path, rows, centre), swept)
+
+    def prepare(self, program: Program) -> None:
+        path = Toolpath.of(program)
+        if (row := first_index_in_stock(path)) is not None:
+            raise InputError(
+                Origin(program.file, int(path.lines[row])),
+                "C would index with the tool still in the cut; first go back to where the cut "
+                "began, make a rapid move clear of it, or take the wire off",
+            )
+        program.data["ends_in_stock"] = bool(path.kinds[-1] != Kind.RAPID)
+
+    def load(self, program: Program) -> None:
+        self.ends_in_stock = program.data["ends_in_stock"]
+
+    def changed(self, event: Event) -> None:
+        super().changed(event)
+        self.goal = None
+        if event == Event.FINISH and not self.plc.job_owner:
+            self.in_stock = self.in_stock and self.ends_in_stock
+
+    def scan(self, dt: float) -> None:
+        self.in_stock = self.threaded and (self.in_stock or self.cutting)
+        if self.index or self.jog_plus or self.jog_minus or self.plc.stop_pressed:
+            self._take_command()
+        count, self.position = self.feedback, self.turned
+        if not self.counts_turns:
+            count = self.count + math.remainder(count - self.count, TURN)
+        self._cycle(count, dt)
+        self.turned = self.position
+        if self.wrapped:
+            self.position = max((self.position + THERE_DEG) % TURN - THERE_DEG, 0.0)
+        if not self.counts_turns:
+            self.target %= TURN
+        if self.clamp:
+            self._work_clamp(dt)
+
+    def _take_command(self) -> None:
+        self.goal = None
+        if self.plc.stop_pressed:
+            return
+        if self.in_stock and not self.plc.running:
+            if not self.plc.refusal:
+                self.plc.refuse("index", "the wire is in the stock; take it off first")
+        elif self.index:
+            goal = self.destination(self.command, self.index_deg)
+            if self.plc.state != State.READY:
+                self.plc.refuse("index", "the machine must be homed, and between jobs")
+            elif not self.travel[0] <= goal <= self.travel[1]:
+                self.plc.refuse("index", f"{goal:g} deg is outside the travel")
+            else:
+                self.goal = goal
+
+    @property
+    def _needs_to_turn(self) -> bool:
+        if self.plc.running:
+            return self.turning or abs(self.demand - self.command) > THERE_DEG
+        if self.plc.state == State.HOMING:
+            return not self.homed
+        by_hand = self.goal is not None or self.jog_plus or self.jog_minus
+        return by_hand and not self.in_stock and self.plc.state in (State.IDLE, State.READY)
+
+    def _work_clamp(self, dt: float) -> None:
+        wanted = self._needs_to_turn
+        if wanted or (self.speed and self.release):
+            self.release, self.still_s = True, 0.0
+        elif self.release:
+            self.still_s += dt
+            self.release = self.still_s < SETTLE_S + 2 * self.poll_s
+        if self.clamped == self.release:
+            self.clamping_s = self.clamping_s + dt if self.fresh else 0.0
+            if self.clamping_s > self.clamp_within_s:
+                self.clamp_stuck.trip("it stays closed" if self.clamped else "it stays open")
+            self.in_step = False
+        else:
+            self.clamping_s = 0.0
+            self.in_step = self.locked and (wanted == self.release or not self.plc.running)
+
+    def _lead(self, dt: float) -> None:
+        plc = self.plc
+        if self.wrapped and plc.state != State.HOMING and not self.speed and self.goal is None:
+            # Whole turns mean nothing here, so the nearest name for this angle is taken.
+            beside = self.demand if plc.running else TURN / 2 - THERE_DEG
+            if plc.running or not plc.in_job:
+                self._rebase(TURN * round((self.command - beside) / TURN))
+        if self.clamp and self._needs_to_turn and (self.clamped or not self.release):
+            self._run_at(0.0, dt)
+            self.locked = self.in_step = False
+        else:
+            super()._lead(dt)
+        self.ready = self.ready and self.goal is None
+
+    def _jog(self, dt: float) -> None:
+        if self.in_stock:
+            self._run_at(0.0, dt)
+        elif self.goal is None:
+            super()._jog(dt)
+        elif self._go_to(self.goal, self.max_speed, dt):
+            self.goal = None
