@@ -5,6 +5,7 @@ from softplc import Block, Chart, PlantModel, Readout, Schema, Shares, hookimpl
 from .contact import ContactGuard
 from .gap import GapMonitor
 from .generator import Generator
+from .probing import Probe
 from .pump import Pump
 from .servo import GapServo
 from .technology import Technology
@@ -20,6 +21,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "gap_monitor": GapMonitor,
         "gap_servo": GapServo,
         "generator": Generator,
+        "probe": Probe,
         "pump": Pump,
     }
 

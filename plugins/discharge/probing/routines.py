@@ -1,0 +1,131 @@
+"""Set-up cycles, as generators that yield steps and are told where each one ended.
+
+A generator's place cannot be saved, so the probe keeps the ends, and replays them to find it.
+Places are six numbers, X Y Z U V C, counted from where the cycle began.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+AXES = "xyzuvc"
+CLEAR_MM = 0.1
+"""The least that a cycle leaves between the tool and a face."""
+
+
+class Touch(NamedTuple):
+    """Ends where the tool just clears the first metal in this direction."""
+
+    direction: Vector
+
+
+class Go(NamedTuple):
+    to: Vector
+    known: bool = True
+    """The way is known to be clear. If not, it is taken slowly enough to stop on contact."""
+
+
+Routine = Generator[Touch | Go, Vector, dict[str, float]]
+"""It returns what it found. `x`, `y` and `z` are places; other keys name the probe's tags."""
+
+
+class CycleError(Exception):
+    """The touches do not fit what the cycle looks for."""
+
+
+@dataclass(frozen=True)
+class Order:
+    cycle: str
+    toward: Sequence[float]
+    reach_mm: float
+    standoff_mm: float
+    radius_mm: float
+    lean_mm: float = 0.0
+
+    @property
+    def direction(self) -> Vector:
+        along: Vector = np.array([*self.toward, 0, 0, 0]) / np.linalg.norm(self.toward)
+        return along
+
+    @property
+    def back_mm(self) -> float:
+        """From a face to the tool's centre, when the cycle ends."""
+        return max(self.standoff_mm, self.radius_mm + CLEAR_MM)
+
+
+def unit(axis: str, sign: float = 1.0) -> Vector:
+    along: Vector = np.eye(len(AXES))[AXES.index(axis)] * sign
+    return along
+
+
+def next_step(routine: Routine, ends: list[list[float]]) -> Touch | Go | dict[str, float]:
+    try:
+        step = next(routine)
+        for end in ends:
+            step = routine.send(np.array(end))
+    except StopIteration as finished:
+        return dict(finished.value)
+    return step
+
+
+def edge(order: Order) -> Routine:
+    direction = order.direction
+    touched = yield Touch(direction)
+    # An end face has no radius to allow for.
+    face = touched + direction * (0.0 if direction[2] else order.radius_mm)
+    yield Go(face - direction * (order.standoff_mm if direction[2] else order.back_mm), False)
+    return {axis: face[AXES.index(axis)] for axis in "xyz" if direction[AXES.index(axis)]}
+
+
+def beside(order: Order, axis: str) -> tuple[Vector, Vector]:
+    """For one face of a corner, the place to touch from and the direction to touch in."""
+    signs = dict(zip("xy", (sign or 1.0 for sign in order.toward), strict=False))
+    other = "y" if axis == "x" else "x"
+    return unit(other, signs[other]) * order.reach_mm, unit(axis, signs[axis])
+
+
+def corner(order: Order) -> Routine:
+    """From off an outside corner, `reach_mm` brings the tool beside each face. Inside, it is 0."""
+    point, diagonal = np.zeros((2, len(AXES)))
+    for axis in "xy":
+        start, direction = beside(order, axis)
+        yield Go(start, False)
+        touched = yield Touch(direction)
+        yield Go(start)
+        yield Go(0 * start)
+        point += direction * (touched @ direction + order.radius_mm)
+        diagonal += direction
+    yield Go(point - diagonal * order.back_mm, False)
+    return {"x": point[0], "y": point[1]}
+
+
+def _middle(
+    start: Vector, direction: Vector
+) -> Generator[Touch | Go, Vector, tuple[Vector, float]]:
+    """Goes to the middle of the chord through `start`, and gives that with the tool's travel."""
+    first = yield Touch(direction)
+    yield Go(start)
+    second = yield Touch(-direction)
+    middle = yield Go((first + second) / 2)
+    return middle, float((first - second) @ direction)
+
+
+def slot(order: Order) -> Routine:
+    direction = order.direction
+    middle, travel_mm = yield from _middle(0 * direction, direction)
+    found = {axis: middle[AXES.index(axis)] for axis in "xy" if direction[AXES.index(axis)]}
+    return found | {"size_mm": travel_mm + 2 * order.radius_mm}
+
+
+def hole(order: Order) -> Routine:
+    """X is found twice: the first chord meets the wall aslant, and is no diameter."""
+    middle, travel_mm = np.zeros(len(AXES)), 0.0
+    for axis in "xyx":
+        middle, travel_mm = yield from _middle(middle, unit(axis))
+    return {"x": middle[0], "y": middle[1], "size_mm": travel_mm + 2 * order.radius_mm}

@@ -1,0 +1,1 @@
+"""Set-up cycles with the wire, and the ring cycle."""
