@@ -1,7 +1,14 @@
 version: 1
-title: Five-axis ring-cutting machine, X Y Z U V C, with swivelling pulleys and 0.18 mm wire
-# Device addresses are wire_slow's; on a real machine, override each device's host and port here.
+title: Ring-cutting machine, X Y Z U V and a 1000 mm C table, with swivelling pulleys and 0.18 mm wire
 extends: wire_slow
+plugins: [rotary_c]
+
+# On a real machine, put each device's address and port (usually 502) here.
+devices:
+  drives: {profile: reference_drive_scales, host: 127.0.0.1, port: 15020}
+  generator: {host: 127.0.0.1, port: 15021}
+  io: {host: 127.0.0.1, port: 15022}
+  table: {profile: reference_rotary, host: 127.0.0.1, port: 15023}
 
 technology: {table: titanium_molybdenum_wire, condition: C001}
 programs: {wire_diameter_mm: 0.18}
@@ -15,18 +22,20 @@ blocks:
     pulley_radius_mm: 20
     lower_guide_mm: 60
     upper_guide_mm: 240
-  axis.x: {travel: [-500, 500]}
-  axis.y: {travel: [-500, 500]}
+  axis.x: {travel: [-520, 520], linear_scale: true}
+  axis.y: {travel: [-520, 520], linear_scale: true}
   axis.z: {travel: [-220, 20]}
   axis.u: {travel: [-180, 180]}
   axis.v: {travel: [-180, 180]}
+  axis.c: {type: rotary_axis, device: table}
 
 plant:
-  axis.x: {limits: [-502, 502]}
-  axis.y: {limits: [-502, 502]}
+  axis.x: {limits: [-522, 522]}
+  axis.y: {limits: [-522, 522]}
   axis.z: {limits: [-222, 22]}
   axis.u: {limits: [-182, 182]}
   axis.v: {limits: [-182, 182]}
+  axis.c: {type: rotary_drive, device: table}
   spool: {wire_diameter_mm: 0.18, density_kg_m3: 10200}
   guides: {kind: swivelling, pulley_radius_mm: 20, lower_mm: 60, upper_mm: 240}
   bow: {force_n_w: 2.0e-5}

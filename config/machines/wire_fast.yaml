@@ -36,6 +36,7 @@ blocks:
   axis.u: {type: axis, device: drives.u, travel: [-35, 35]}
   axis.v: {type: axis, device: drives.v, travel: [-35, 35]}
   generator: {type: generator, device: generator}
+  probe: {type: wire_probe, device: generator, wire: {ready: drum.at_speed}}
   contact: {type: contact_guard, device: generator}
 
 # The simulated machine. The controller reads none of this.
@@ -47,7 +48,8 @@ plant:
   axis.v: {type: drive, device: drives.v, limits: [-37, 37]}
   fluid: {type: fluid, device: io}
   drum: {type: wire_drum, device: io}
-  generator: {type: pulses, device: generator}
+  # The crater's four constants are fitted to the table's speeds: benchmarks/wire.py fit.
+  generator: {type: pulses, device: generator, crater: [15.83, 1.401, 0.858, 0.712]}
   guides: {type: wire_guides, kind: pulleys, pulley_radius_mm: 20, lower_mm: 60, upper_mm: 140}
   bow: {type: wire_bow, force_n_w: 1.0e-5}
   wire: {type: wire, device: io}

@@ -1,10 +1,12 @@
 version: 1
 title: Micro wire machine, X Y U V, with 30 um tungsten wire over a 50 mm span, in steps of 0.1 um
-# Device addresses are wire_slow's; on a real machine, override each device's host and port here.
 extends: wire_slow
 
+# On a real machine, put each device's address and port (usually 502) here.
 devices:
-  drives: {channels: [x, y, u, v]}
+  drives: {host: 127.0.0.1, port: 15020, channels: [x, y, u, v]}
+  generator: {host: 127.0.0.1, port: 15021}
+  io: {host: 127.0.0.1, port: 15022}
 
 technology: {table: steel_tungsten_wire, condition: C001}
 programs: {wire_diameter_mm: 0.03, thickness_mm: 1}

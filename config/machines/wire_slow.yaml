@@ -34,6 +34,7 @@ blocks:
   axis.u: {type: axis, device: drives.u, travel: [-100, 100]}
   axis.v: {type: axis, device: drives.v, travel: [-100, 100]}
   generator: {type: generator, device: generator}
+  probe: {type: wire_probe, device: generator, wire: {ready: tension.steady}}
   contact: {type: contact_guard, device: generator}
 
 # The simulated machine. The controller reads none of this.

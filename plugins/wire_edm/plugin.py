@@ -5,6 +5,7 @@ from softplc import Block, PlantModel, hookimpl
 from .automatic_threading import AutomaticThreading
 from .back_off import BackOff
 from .corners import CornerControl
+from .cycles.probe import WireProbe
 from .display import DISPLAY
 from .drum import Drum
 from .feed import WireFeed
@@ -33,6 +34,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "tension": Tension,
         "wire_feed": WireFeed,
         "wire_lag": WireLag,
+        "wire_probe": WireProbe,
     }
 
 
