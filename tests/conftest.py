@@ -1,9 +1,12 @@
+import types
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
-from softplc import Simulation, load_machine
+from softplc import Simulation, hookimpl, load_machine
 from softplc.cli.main import main
+from softplc.core import plugins
 
 settings.register_profile(
     "seeded",
@@ -47,3 +50,18 @@ def job(write):
         return sim
 
     return make
+
+
+@pytest.fixture
+def plugin(monkeypatch):
+    """Installs blocks for one test, as a third party's plugin called `trial` would."""
+
+    def install(**blocks):
+        module = types.ModuleType("trial")
+        module.API_VERSION = 1
+        module.softplc_blocks = hookimpl(lambda: blocks)
+        points = plugins.installed() | {"trial": types.SimpleNamespace(load=lambda: module)}
+        monkeypatch.setattr(plugins, "installed", lambda: points)
+        return "plugins=[wire_edm, trial]"
+
+    return install

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -45,3 +46,15 @@ def distance_to_polyline(points, corners):
         away = np.linalg.norm(points - start - along[:, None] * step, axis=1)
         nearest = np.minimum(nearest, away)
     return nearest
+
+
+def wait_for(runtime, condition, timeout_s=60):
+    """Polls a real-time controller until a tag, or a function, is true."""
+    deadline = time.monotonic() + timeout_s
+    while not (runtime[condition] if isinstance(condition, str) else condition()):
+        assert time.monotonic() < deadline, runtime["plc.message"] or runtime["plc.refusal"]
+        runtime.poll(0.01)
+
+
+ELBOW = "G92X0Y0\nG01X0.6\nY0.5\nM02\n"
+"""A short cut with one right angle."""

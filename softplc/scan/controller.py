@@ -12,7 +12,7 @@ from softplc.core.alarms import Alarm, Latch
 from softplc.core.block import Block
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
-from softplc.core.errors import InputError
+from softplc.core.errors import Problems
 from softplc.core.instance import Instance
 from softplc.core.machine import Machine
 from softplc.core.memory import Memory
@@ -24,8 +24,6 @@ from softplc.core.supervisor import Buttons, Supervisor
 from softplc.fieldbus.bus import check_load
 from softplc.fieldbus.port import Port
 from softplc.scan.forcing import Forceable
-
-_CORE_NAMES = ("plc", "cmd", "link", "device")
 
 
 class Controller:
@@ -43,20 +41,19 @@ class Controller:
         for port, device in zip(self.ports, machine.devices.values(), strict=True):
             port.attach(device)
         described = machine.instantiate("blocks")
-        for instance in described:
-            if instance.node.name.partition(".")[0] in _CORE_NAMES:
-                raise InputError(
-                    instance.locate(), f"'{instance.node.name}' is the core's name; rename it"
-                )
         machine.set_up([instance.node for instance in described])
-        self.bus_load = check_load(machine.devices.values())
         own = [Instance(block) for block in (Buttons("cmd", origin), *self.ports)]
         instances = [*own, *described, Instance(plc)]
         plc.alarms, plc.notices = {}, []
         for instance in instances:
             self._equip(instance.node)
         terminals = [tag for port in self.ports for tag in port.points.values()]
-        self.engine = Engine(instances, terminals, machine.period_s, self._block_failed)
+        problems = Problems()
+        with problems.gathering():
+            self.bus_load = check_load(machine.devices.values())
+        with problems.gathering():
+            self.engine = Engine(instances, terminals, machine.period_s, self._block_failed)
+        problems.raise_any()
         self.tags = self.engine.tags
         self._every = {instance.node: instance.every for instance in instances}
         plc.settle_scans = max(self._every.values()) + 1

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import marshal
+import struct
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from softplc.core.errors import InputError, Origin
 from softplc.core.machine import Machine
@@ -16,14 +18,11 @@ from softplc.scan.plain_data import to_json
 from softplc.scan.recording.batch import Batch, Call, Checkpoint, Row
 
 FORMAT_VERSION = 1
-
-
-def _image_sizes(machine: Machine) -> tuple[list[int], list[int]]:
-    devices = machine.devices.values()
-    return (
-        [sum(span.size_bytes for span in device.reads) for device in devices],
-        [sum(span.size_bytes for span in device.writes) for device in devices],
-    )
+MAX_EMPTY_SCANS = 100_000
+"""For a machine without devices, whose scans take no room."""
+_LENGTH = struct.Struct(">H")
+_ABSENT = b"\xff\xff"
+"""In place of a length: nothing arrived from the device in this scan."""
 
 
 class RecordingWriter:
@@ -31,19 +30,16 @@ class RecordingWriter:
 
     def __init__(self, path: Path, machine: Machine, names: list[str], start: Checkpoint) -> None:
         self._machine, self._names, self._start = machine, names, start
-        self._absent = [bytes(1 + size) for size in _image_sizes(machine)[0]]
         self._calls: list[Call] = []
         self._end = start.scan
         self._archive = archive.create(path)
         self._scans = self._archive.open("scans.bin", "w", force_zip64=True)
 
     def add(self, batch: Batch) -> None:
-        parts = []
-        for inputs, outputs in marshal.loads(batch.rows):
-            for image, absent in zip(inputs, self._absent, strict=True):
-                parts.append(absent if image is None else b"\1" + image)
-            parts += outputs
-        self._scans.write(b"".join(parts))
+        images = (image for row in marshal.loads(batch.rows) for side in row for image in side)
+        self._scans.write(
+            b"".join(_ABSENT if i is None else _LENGTH.pack(len(i)) + i for i in images)
+        )
         self._calls += batch.calls
         self._end = batch.end.scan
 
@@ -90,12 +86,26 @@ class Recording:
         return archive.read_program(self._archive, fingerprint)
 
     def rows(self) -> Iterator[Row]:
-        input_sizes, output_sizes = _image_sizes(self.machine)
-        size = sum(input_sizes) + len(input_sizes) + sum(output_sizes)
-        if not size or self._archive.getinfo("scans.bin").file_size != size * self.scans:
-            raise ValueError("its scans do not fit its machine")
-        with self._archive.open("scans.bin") as scans:
+        devices = range(len(self.machine.devices))
+        if (
+            not 0
+            <= self.scans
+            <= max(self._archive.getinfo("scans.bin").file_size, MAX_EMPTY_SCANS)
+        ):
+            raise ValueError("it claims more scans than it holds")
+        with io.BufferedReader(cast(io.RawIOBase, self._archive.open("scans.bin"))) as scans:
             for _ in range(self.scans):
-                inputs = [scans.read(1 + size) for size in input_sizes]
-                outputs = [scans.read(size) for size in output_sizes]
-                yield [image[1:] if image[0] else None for image in inputs], outputs
+                yield [_image(scans) for _ in devices], [_image(scans) or b"" for _ in devices]
+            if scans.read(1):
+                raise ValueError("it holds more scans than it claims")
+
+
+def _image(scans: io.BufferedReader) -> bytes | None:
+    head = scans.read(2)
+    if head == _ABSENT:
+        return None
+    size = int.from_bytes(head)
+    image = scans.read(size)
+    if len(head) + len(image) != 2 + size:
+        raise ValueError("it ends in the middle of a scan")
+    return image
