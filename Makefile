@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: install demo test lint
+.PHONY: install demo console test lint
 
 install: $(READY)
 
@@ -15,6 +15,10 @@ demo: $(READY)
 	mkdir -p out
 	$(BIN)/softplc simulate wire_fast examples/latch.iso --thickness 2 --plot out/demo.png
 	@echo "The cut stock is drawn in out/demo.png"
+
+console: $(READY)
+	mkdir -p out/programs && cp -r examples/. out/programs
+	$(BIN)/softplc run wire_fast examples/latch.iso --thickness 2 --sim --set hmi.programs=out/programs
 
 test: $(READY)
 	$(BIN)/pytest -n auto

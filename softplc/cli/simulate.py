@@ -26,6 +26,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--dry-run", is_flag=True, help="Move only: no process, no stock, fast feed.")
 @click.option("--trace", type=_FILE, help="Write the plant's truth as CSV, a row a scan.")
 @click.option("--record", type=_FILE, help="Write a recording of the whole run, for replay.")
+@click.option("--report", type=_FILE, help="Write one self-contained HTML page about the job.")
 @click.option("--plot", type=_FILE, help="Draw the stock as the job left it.")
 @click.option(
     "--fault",
@@ -44,12 +45,14 @@ def command(
     dry_run: bool,
     trace: Path | None,
     record: Path | None,
+    report: Path | None,
     plot: Path | None,
     faults: tuple[str, ...],
     no_operator: bool,
 ) -> None:
     """Run a job on the simulated machine, in virtual time."""
     from softplc.sim.recorder import recording
+    from softplc.sim.report import Report
     from softplc.sim.simulation import Simulation
     from softplc.sim.trace import TraceWriter
 
@@ -65,8 +68,13 @@ def command(
             sim.watchers.append(TraceWriter(sim.plant, stack.enter_context(trace.open("w"))))
         if record:
             stack.enter_context(recording(sim, record))
+        if report:
+            page = stack.enter_context(report.open("w", encoding="utf-8", errors="replace"))
+            sim.watchers.append(watcher := Report(sim, program))
         stack.enter_context(_progress(sim))
         result = sim.run_job()
+        if report:
+            page.write(watcher.page(result))
     if plt:
         figure, axes = plt.subplots(figsize=(10, 7), layout="constrained")
         for model in sim.plant.models.values():

@@ -63,6 +63,8 @@ class Supervisor(Block):
     in_job = Output(bool, doc="A job has started, and has neither finished nor been stopped")
     complete = Output(bool, doc="The last job ran to its end")
     fresh = Output(bool, doc="Every device's data is up to date")
+    can_home = Output(bool, doc="Every interlock on homing is met")
+    can_start = Output(bool, doc="Every interlock on starting is met")
     fault = Output(bool, doc="A fault or an emergency stop is latched")
     resetting = Output(bool, doc="A reset is under way")
     dry_run = Output(bool, doc="This job is a dry run")
@@ -187,6 +189,7 @@ class Supervisor(Block):
         if self.maintenance_chosen != self.maintenance and not self.in_job:
             self.maintenance = self.maintenance_chosen
             self.notify("note", "maintenance", "on" if self.maintenance else "off")
+        self.can_home, self.can_start = self.may_home, self.may_start
         self.fresh, self.progress = self.links_fresh, self.reported_progress
         self.scans += 1
 

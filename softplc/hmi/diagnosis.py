@@ -54,7 +54,11 @@ class Diagnosis:
             return []
         found = [Blocker(a.text, a.remedy, a.tag) for a in self.alarms() if a.severity != "warning"]
         if plc["plc.maintenance"]:
-            found.append(Blocker("Maintenance mode is on", "Leave it before starting a job", "cmd.maintenance"))
+            found.append(
+                Blocker(
+                    "Maintenance mode is on", "Leave it before starting a job", "cmd.maintenance"
+                )
+            )
         if state == State.HOMING:
             return [*found, Blocker("The machine is homing", "Wait for it")]
         if not plc["plc.homed"]:

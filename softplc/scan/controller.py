@@ -12,7 +12,6 @@ from softplc.core.alarms import Alarm, Latch
 from softplc.core.block import Block
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
-from softplc.core.errors import Problems
 from softplc.core.instance import Instance
 from softplc.core.machine import Machine
 from softplc.core.memory import Memory
@@ -21,7 +20,6 @@ from softplc.core.sequence import Progress
 from softplc.core.sequence import Sequence as Steps
 from softplc.core.states import Event
 from softplc.core.supervisor import Buttons, Supervisor
-from softplc.fieldbus.bus import check_load
 from softplc.fieldbus.port import Port
 from softplc.scan.forcing import Forceable
 
@@ -48,12 +46,7 @@ class Controller:
         for instance in instances:
             self._equip(instance.node)
         terminals = [tag for port in self.ports for tag in port.points.values()]
-        problems = Problems()
-        with problems.gathering():
-            self.bus_load = check_load(machine.devices.values())
-        with problems.gathering():
-            self.engine = Engine(instances, terminals, machine.period_s, self._block_failed)
-        problems.raise_any()
+        self.engine = Engine(instances, terminals, machine.period_s, self._block_failed)
         self.tags = self.engine.tags
         self._every = {instance.node: instance.every for instance in instances}
         plc.settle_scans = max(self._every.values()) + 1

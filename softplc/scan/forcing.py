@@ -9,7 +9,7 @@ from softplc.core.declarations import HOLD, Permit
 from softplc.core.engine import Engine
 from softplc.fieldbus.codec import value_range
 from softplc.fieldbus.port import Port
-from softplc.fieldbus.profile import HEARTBEAT
+from softplc.fieldbus.profile import EXPIRED, HEARTBEAT, WATCHDOG_TIME
 
 
 class Forceable:
@@ -34,7 +34,7 @@ class Forceable:
         for port in ports:
             for key, mapped in (port.spec.inputs | port.spec.outputs).items():
                 name = port.points[key].name
-                if key != HEARTBEAT and name not in guarded:
+                if key not in (HEARTBEAT, EXPIRED, WATCHDOG_TIME) and name not in guarded:
                     self.ranges[name] = value_range(mapped)
                 if key in port.spec.outputs:
                     self.outputs.add(name)

@@ -35,6 +35,7 @@ from softplc.sim.plant import Plant
 from softplc.sim.server import PlantServer
 
 BATCH_QUEUE_BYTES = 4 * 2**20
+ENABLE_WITHIN_S = 1.0
 
 log = structlog.get_logger()
 
@@ -147,6 +148,11 @@ class Runtime:
     def _await_devices(self) -> None:
         """Returns once every device has answered, or has had its time to."""
         while not (self.snapshots.count and (self["plc.fresh"] or self["plc.fault"])):
+            self.poll(0.005)
+        # Drives take a moment to enable, and a command that follows at once should not be refused.
+        deadline_s = time.monotonic() + ENABLE_WITHIN_S
+        ready = "plc.can_start" if self["plc.in_job"] else "plc.can_home"
+        while not (self[ready] or self["plc.fault"]) and time.monotonic() < deadline_s:
             self.poll(0.005)
         self.poll(0)
 

@@ -9,6 +9,7 @@ from typing import Any
 from softplc.core.alarms import Notice
 from softplc.core.machine import Machine
 from softplc.core.program import Program
+from softplc.core.states import State
 from softplc.scan.controller import Controller
 from softplc.scan.cycle import Cycle
 from softplc.sim.operator import Operator
@@ -17,6 +18,7 @@ from softplc.sim.plant import Plant
 from softplc.sim.virtual_link import VirtualClock, virtual_bus
 
 DAY_S = 86_400.0
+READY_WITHIN_S, HOMED_WITHIN_S = 5.0, 600.0
 POWER_OFF = "Power loss: the machine and its controller are off"
 
 
@@ -114,9 +116,16 @@ class Simulation:
         self.step()
 
     def home(self) -> None:
-        self.until("plc.fresh")
+        """Homes the machine, or raises a RuntimeError that says why it cannot."""
+        plc = self.controller.plc
+        for _ in range(round(READY_WITHIN_S / self.machine.period_s)):
+            if plc.fresh and plc.may_home:
+                break
+            self.step()
         self.press("home")
-        self.until("plc.homed", 600)
+        self.until(lambda: plc.state != State.HOMING, HOMED_WITHIN_S)
+        if plc.refusal or not plc.homed:
+            raise RuntimeError(plc.refusal or plc.message)
 
     def run_job(self, limit_s: float = 7 * DAY_S) -> dict[str, Any]:
         """Plays the operator until the job is complete or cannot go on."""

@@ -1,8 +1,8 @@
 import pytest
+from fieldbus.rig import machine_of
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fieldbus.rig import machine_of
 from softplc.fieldbus.layout import read_spans, write_spans
 from softplc.fieldbus.profile import Point
 

@@ -3,8 +3,8 @@
 import time
 
 import pytest
-
 from fieldbus.rig import PLAIN, Mock, Rig, machine_of, rtu_frame
+
 from softplc.scan.controller import Controller
 
 KINDS = ["tcp", "serial", "gateway"]

@@ -1,6 +1,6 @@
 import pytest
-
 from fieldbus.rig import PLAIN, machine_of
+
 from softplc import InputError, load_machine
 from softplc.fieldbus.line import Line, exchange_s
 

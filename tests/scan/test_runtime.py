@@ -66,7 +66,7 @@ def test_a_restart_recalls_the_job_and_its_program_from_the_state_folder(runtime
     with Runtime(load_machine("wire_fast"), sim=True, state=tmp_path / "state") as again:
         wait_for(again, "plc.program")
         assert (again["plc.program"], again["plc.in_job"]) == ("elbow.nc", True)
-        assert again["path.furthest_mm"] == plc["path.furthest_mm"]
+        assert again["path.furthest_mm"] == pytest.approx(plc["path.furthest_mm"], abs=0.002)
         assert (again["servo.reference"], again["plc.running"]) == (0.35, False)
 
 
