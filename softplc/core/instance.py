@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +12,7 @@ import pydantic
 from softplc.core.block import Node
 from softplc.core.declarations import UNSET, Parameter, Setting
 from softplc.core.description import BlockEntry
-from softplc.core.errors import InputError, Problems, suggest
+from softplc.core.errors import InputError, Origin, Problems, suggest
 from softplc.core.image import Tag
 from softplc.core.plugins import Catalogue, blaming
 from softplc.core.validation import Schema, salvage
@@ -34,6 +34,8 @@ class Instance:
     """Some of its keys were wrong, so what follows from that is not worth reporting."""
     lost: Collection[str] = ()
     """The same for tags that begin with one of these: their entries could not be read."""
+    locate_point: Callable[[str], Origin] | None = None
+    """From a device point's tag to the line of its profile."""
 
     def locate(self, *path: str) -> Any:
         return self.section.locate(*path) if self.section else self.node.origin

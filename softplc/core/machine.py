@@ -120,11 +120,17 @@ class Machine:
             *lost[key],
             *(f"{kind}.{n}" for n in lost["devices"] for kind in ("device", "link")),
         ]
+        prefixes = [f"{name}." for name in gone]
         for instance in instances:
-            instance.lost = [f"{name}." for name in gone]
+            instance.lost = prefixes
+            instance.locate_point = self._locate_point
         if not self._found:
             problems.raise_any()
         return instances
+
+    def _locate_point(self, tag: str) -> Origin:
+        _, device, point = tag.split(".", 2)
+        return self.devices[device].locate(point)
 
     def set_up(self, blocks: list[Block]) -> None:
         lost = self._reading.lost

@@ -154,17 +154,18 @@ class Wiring:
         return self._tags.get(name)
 
     def _match(self, instance: Instance, key: str, source: Tag, sink: Tag) -> None:
+        own, other = (sink, source) if sink.owner is instance.node else (source, sink)
         if source.type is not sink.type and (source.type, sink.type) != (int, float):
-            self._fail(
-                instance,
-                key,
-                f"has the wrong type: {source.name} is {source.type.__name__} "
-                f"but {sink.name} is {sink.type.__name__}; wire it to another tag",
-            )
+            problem = f"has the wrong type: it is {own.type.__name__} but {other.name} is "
+            problem += f"{other.type.__name__}; correct the one or the other"
         elif source.unit != sink.unit:
-            self._fail(
-                instance,
-                key,
-                f"has the wrong unit: {source.name} is in '{source.unit}' but {sink.name} is in "
-                f"'{sink.unit}'; correct the unit and the scale",
-            )
+            problem = f"has the wrong unit: it is in '{own.unit}' but {other.name} is in "
+            problem += f"'{other.unit}'; correct the unit and the scale"
+        else:
+            return
+        if isinstance(other.declared, Terminal) and key not in instance.wire:
+            # Nobody wrote this connection, so the profile is the place to mend it.
+            assert instance.locate_point
+            self._problems.add(instance.locate_point(other.name), f"{own.name} {problem}")
+        else:
+            self._fail(instance, key, problem)
