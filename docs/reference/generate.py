@@ -123,7 +123,9 @@ def _pins(kind: Any) -> Iterator[str]:
     outputs = {key: pin for key, pin in kind.declared(Output) if pin.io}
     for label, pins in (("Reads", inputs), ("Writes", outputs)):
         notes = {key: [pin.unit, "optional" * pin.optional] for key, pin in pins.items()}
-        listed = (f"`{k}` ({', '.join(filter(None, n))})".removesuffix(" ()") for k, n in notes.items())
+        listed = (
+            f"`{k}` ({', '.join(filter(None, n))})".removesuffix(" ()") for k, n in notes.items()
+        )
         if pins:
             yield f"{label} {', '.join(listed)}."
     if faults := [fault.kind for _, fault in kind.declared(Fault)]:

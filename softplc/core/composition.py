@@ -28,7 +28,7 @@ def _collect(kind: str, chain: tuple[str, ...], files: Sources, layers: dict[str
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise InputError(
             own.locate("version"),
-            f"format version {version!r} is unknown; this release reads {FORMAT_VERSION}",
+            f"format version {version!r} is unknown; write version: {FORMAT_VERSION}",
         )
     included = own.get("include") or []
     named = [("extends", own["extends"])] if "extends" in own else []

@@ -22,6 +22,9 @@ MAX_TITLE_LINES = 100
 _BATCH_ROWS = 20_000
 _DELIMITERS = ";\t,| "
 _FOREIGN = re.compile(r"[^0-9eE+\-.,\s]")
+# Not #N/A or #DIV/0!, which a spreadsheet writes in place of a number.
+_COMMENT = re.compile(r"#(\s|$|[A-Z]?[a-z])")
+_WIDE = str.maketrans({chr(ord(c) + 0xFEE0): c for c in "0123456789+-.,;"} | {"\u2212": "-"})
 # 1,234 and 1.234 could each be a thousand and more.
 _GROUPED = re.compile(r"\s*[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}\s*")
 # A Windows-1252 micro sign with the letter after it is valid GBK too, and has been read as that.
@@ -54,7 +57,7 @@ def read_table(path: str | Path, columns: Sequence[str], optional: Sequence[str]
 
 
 def parse_table(text: str, file: str, columns: Sequence[str], optional: Sequence[str]) -> Table:
-    stream = io.StringIO(text.replace("\u2212", "-"))
+    stream = io.StringIO(text if text.isascii() else text.translate(_WIDE))
     line, delimiter, headings = _find_header(stream, file, columns)
     places = {}
     for column in (*columns, *optional):
@@ -115,7 +118,7 @@ def _rows(
     try:
         for row in reader:
             if len(row) != width or row[0][:1] in "#\t\xa0 ":
-                if not "".join(row).strip() or row[0].startswith("#"):
+                if not "".join(row).strip() or _COMMENT.match(row[0]):
                     continue
                 if "".join(row[width:]).strip():
                     raise InputError(

@@ -71,7 +71,8 @@ def parse_yaml(text: str, file: str) -> Any:
     if len(text) > MAX_BYTES:
         raise InputError(Origin(file), f"YAML is limited to {MAX_BYTES // 2**20} MiB; split it")
     try:
-        return _Builder(text, file).document()
+        # Text pasted from a web page has no-break spaces, which look like any other.
+        return _Builder(text.replace("\xa0", " "), file).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(

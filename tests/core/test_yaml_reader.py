@@ -26,6 +26,7 @@ from softplc.core import yaml_reader
         ("2024-01-02", "2024-01-02"),
         (".nan", ".nan"),
         ("{on: 1, y: 2, 3: 4, true: 5}", {"on": 1, "y": 2, "3": 4, "true": 5}),
+        ("a:\n\xa0\xa0b:\xa01", {"a": {"b": 1}}),
         ("heading:", {"heading": {}}),
         ("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}", {"a": {"x": 1, "y": 2}, "b": {"x": 1, "y": 3}}),
     ],

@@ -1,0 +1,57 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+
+from support import ROOT
+
+HOMES = {"softplc": "softplc", "plugins": "softplc_plugins", "config": "softplc_config"}
+
+
+def test_a_wheel_holds_everything_and_works_outside_the_checkout(tmp_path, write):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for folder in HOMES:
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    wanted = {
+        "/".join([HOMES[folder], *path.relative_to(source / folder).parts])
+        for folder in HOMES
+        for path in (source / folder).rglob("*")
+        if path.is_file()
+    }
+    for file in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, source)
+    build = f"from setuptools import build_meta; build_meta.build_wheel({str(tmp_path)!r})"
+    subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
+        wheel.extractall(site)
+
+    def python(*words):
+        # -S leaves out the editable install's hook, so that only the wheel can supply softplc.
+        path = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+        options = {"cwd": site, "env": os.environ | {"PYTHONPATH": path}, "text": True}
+        return subprocess.check_output([sys.executable, "-S", *map(str, words)], **options)
+
+    program = write("p.nc", "G92 X0 Y0\nG01 X0.3\nM02\n")
+    result = python("-m", "softplc", "simulate", "wire_fast", program, "--thickness", 1, "--json")
+    assert json.loads(result)["state"] == "complete"
+    probe = (
+        "from importlib.util import find_spec as f; "
+        "print(f('plugins'), f('config'), f('softplc_plugins').origin)"
+    )
+    assert python("-c", probe).split() == ["None", "None", f"{site}/softplc_plugins/__init__.py"]
+
+
+def test_the_help_page_imports_nothing_heavy():
+    script = (
+        "import sys; from softplc.cli.main import main; main(['--help'], standalone_mode=False); "
+        "print({'numpy', 'pydantic', 'yaml', 'softplc_plugins'} & set(sys.modules))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert output.endswith("set()\n")
+    assert "compiled path" in output
