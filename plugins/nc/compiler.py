@@ -5,35 +5,39 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from softplc import InputError, Machine, Origin, Program, decode_text
 
-from softplc import InputError, Machine, Origin, Program, decode_text, suggest
-
-from ..discharge import Technology, conditions_of
-from ..motion import Kind
-from . import iso, three_b
-from .settings import Programs
+from ..motion import Kind, Toolpath
+from . import cycles, iso, three_b
+from .extensions import Format
+from .job import Job
 
 
 def compile_program(
     path: Path, content: bytes, machine: Machine, options: dict[str, Any]
 ) -> Program:
-    file = str(path)
-    thickness_mm = options.get("thickness", machine.section(Programs).thickness_mm)
-    if not 0.001 <= thickness_mm <= 2000:
-        raise InputError(Origin("--thickness"), "give a thickness from 0.001 to 2000 mm")
-    condition = options.get("condition", machine.section(Technology).condition).upper()
-    if condition not in (known := conditions_of(machine)):
+    job = Job(path, machine, options)
+    job.digest.update(content)
+    toolpath, program = _read(content, job), job.program
+    if not len(toolpath):
         raise InputError(
-            Origin("--condition"), f"no condition {condition}; {suggest(condition, known)}"
+            Origin(job.file), "the program has no moves; check that it is the right file"
         )
-    text = decode_text(content, file)
-    read = three_b.read if three_b.recognises(text) else iso.read
-    toolpath = read(text, file, {"condition": condition})
-    if not np.any(toolpath.kinds != Kind.ACTION):
-        raise InputError(Origin(file), "the program has no moves; check that it is the right file")
     x, y, z = toolpath.poses[0, :3].tolist()
-    setup = {"thickness_mm": thickness_mm, "datum": {"x": x, "y": y, "z": z}}
+    program.setup.setdefault("datum", {"x": x, "y": y, "z": z})
+    for plain in (program.setup, program.data):
+        plain.setdefault("thickness_mm", job.thickness_mm)
     cut_mm = toolpath.face_lengths()[toolpath.kinds == Kind.CUT].sum()
-    notes = [f"{len(toolpath)} moves and stops, {cut_mm:.3f} mm of cut"]
-    return toolpath.into(Program(file, setup=setup, notes=notes))
+    program.notes.insert(0, f"{len(toolpath)} moves and stops, {cut_mm:.3f} mm of cut")
+    program.digest = job.digest.hexdigest()
+    return toolpath.into(program)
+
+
+def _read(content: bytes, job: Job) -> Toolpath:
+    text = decode_text(content, job.file)
+    for offered in job.machine.extensions(Format):
+        if offered.recognises(text):
+            return offered.read(text, job)
+    if cycles.recognises(text):
+        return cycles.read(text, job, [])
+    return (three_b.read if three_b.recognises(text) else iso.read)(text, job.file, job.words)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from softplc import Machine, Program, Schema, hookimpl
 
 from .compiler import compile_program
-from .settings import Programs
+from .settings import DialectName, Programs
 
 API_VERSION = 1
 REQUIRES = ("motion", "discharge")
@@ -26,6 +26,17 @@ def softplc_program_options() -> list[click.Option]:
     return [
         click.Option(["--thickness"], type=float, metavar="MM", help="The workpiece's thickness."),
         click.Option(["--condition"], metavar="NAME", help="Used until the program selects one."),
+        click.Option(
+            ["--dialect"],
+            type=click.Choice(get_args(DialectName), case_sensitive=False),
+            help="How to read an ISO program; the machine sets the default.",
+        ),
+        click.Option(
+            ["--offset"],
+            type=float,
+            metavar="MM",
+            help="The wire offset where the program gives none.",
+        ),
     ]
 
 
