@@ -8,7 +8,7 @@ from softplc.core.errors import InputError
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.line import Line
 from softplc.fieldbus.link import Link
-from softplc.fieldbus.load import Address, group_by_address, plan_links
+from softplc.fieldbus.load import Address, group_by_address
 from softplc.fieldbus.media import GatewayMedium, SerialMedium
 from softplc.fieldbus.port import Port
 from softplc.fieldbus.rtu import RtuTransport
@@ -16,7 +16,6 @@ from softplc.fieldbus.tcp import TcpTransport
 from softplc.fieldbus.transport import Transport
 
 Connect = Callable[[Address, list[Device]], Transport]
-check_load = plan_links
 
 
 def connect_real(address: Address, devices: list[Device]) -> Transport:

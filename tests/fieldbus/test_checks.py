@@ -25,7 +25,7 @@ INPUT = "inputs: {i: {address: 0}}\n"
         (INPUT + "commands:\n  go: {writes: [{address: 5, value: -1}]}", 3, "needs a 'value'"),
         (INPUT + "setup:\n  - {address: 5, table: discrete}", 3, "read-only table"),
         (
-            "outputs: {on: {address: 5, bit: 0}}\ncommands:\n  go: {writes: [{address: 5, bit: 1}]}",
+            "outputs: {on: {address: 5, bit: 0}}\ncommands:\n  go: {writes: [{address: 5}]}",
             3,
             "overlaps 'on'",
         ),

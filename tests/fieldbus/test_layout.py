@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 from fieldbus.rig import machine_of
 from hypothesis import given
@@ -41,8 +43,8 @@ def test_reads_cover_every_point_in_as_few_requests_as_allowed(addresses, gap, l
         own = sorted(point.address for point in span.points.values())
         assert (span.address, span.count) == (own[0], own[-1] - own[0] + 1)
         assert span.count <= limit
-        assert all(b - a - 1 <= gap for a, b in zip(own, own[1:], strict=False))
-    for one, two in zip(spans, spans[1:], strict=False):
+        assert all(b - a - 1 <= gap for a, b in itertools.pairwise(own))
+    for one, two in itertools.pairwise(spans):
         assert two.address - one.address - one.count > gap or two.address - one.address >= limit
 
 

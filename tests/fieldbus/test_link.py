@@ -1,5 +1,6 @@
 """The master against devices that misbehave, on loopback and on pseudo-terminals."""
 
+import itertools
 import time
 
 import pytest
@@ -243,4 +244,4 @@ def test_rtu_leaves_the_silence_that_a_profile_asks_for(rig, mock):
     rig.pause_s = 0.0001
     mock.script = [lambda frame: times.append(time.monotonic()) or [frame]] * 4
     rig.until(lambda: not mock.script)
-    assert min(b - a for a, b in zip(times, times[1:], strict=False)) >= 0.02
+    assert min(b - a for a, b in itertools.pairwise(times)) >= 0.02
