@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: install demo console test lint
+.PHONY: install demo console test campaign lint
 
 install: $(READY)
 
@@ -22,6 +22,9 @@ console: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -n auto
+
+campaign: $(READY)
+	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
+import sys
 import types
+from importlib.metadata import EntryPoint
 
 import pytest
 from click.testing import CliRunner
@@ -60,8 +62,9 @@ def plugin(monkeypatch):
         module = types.ModuleType("trial")
         module.API_VERSION = 1
         module.softplc_blocks = hookimpl(lambda: blocks)
-        points = plugins.installed() | {"trial": types.SimpleNamespace(load=lambda: module)}
-        monkeypatch.setattr(plugins, "installed", lambda: points)
+        monkeypatch.setitem(sys.modules, "trial", module)
+        point = EntryPoint("trial", "trial", "softplc.plugins")
+        monkeypatch.setitem(plugins.installed(), "trial", [point])
         return "plugins=[wire_edm, trial]"
 
     return install

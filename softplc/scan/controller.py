@@ -50,7 +50,10 @@ class Controller:
         self.tags = self.engine.tags
         self._every = {instance.node: instance.every for instance in instances}
         plc.settle_scans = max(self._every.values()) + 1
-        plc.reset_scans = math.ceil(machine.description.scan.reset_ms / 1000 / machine.period_s)
+        # A reset must outlast the slowest poll, or a slow drive would never hear of it.
+        polls_ms = (4 * device.longest_gap_ms for device in machine.devices.values())
+        reset_ms = max([machine.description.scan.reset_ms, *polls_ms])
+        plc.reset_scans = math.ceil(reset_ms / 1000 / machine.period_s)
         plc.unmet, plc.announce = self.unmet, self._announce
         self.program: Program | None = None
         self.memory = Memory((instance.node for instance in instances), terminals)

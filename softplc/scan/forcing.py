@@ -25,8 +25,9 @@ class Forceable:
         }
         for point, output in engine.wiring.drivers.items():
             pin = output.declared
-            # An output behind a permit, or an axis's target, is never the operator's to set.
-            if pin.safety or (pin.live and pin.safe is HOLD) or any(output.owner.declared(Permit)):
+            # Neither an output behind a permit nor an axis's target is the operator's to set.
+            # Lamps are live, so they can still be tested.
+            if pin.safety or (pin.safe is HOLD if pin.live else any(output.owner.declared(Permit))):
                 guarded.add(point.name)
         self._tags = engine.tags
         self.ranges: dict[str, tuple[float, float]] = {}

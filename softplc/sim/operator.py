@@ -22,12 +22,14 @@ class Operator:
         self.plc = simulation.controller.plc
         self.plant = simulation.plant
         self._started = self.plc.in_job
+        self._cut_anything = False
         self._best_progress = 0.0
         self._faults_here = 0
 
     def work(self, limit_s: float) -> None:
         while self.sim.time_s < limit_s and not (self._started and self.plc.complete):
             self._started |= self.plc.in_job
+            self._cut_anything |= self.plc.in_job and self.plc.progress > 0
             if self.sim.powered and self.plc.state in (State.HOMING, State.RUNNING):
                 if self.plc.running and not self.plant.bench.stock:
                     self.plant.bench.begin()
@@ -39,6 +41,7 @@ class Operator:
                 self.sim.press("pause")
                 self.plc.message = f"Stopped at the time limit of {limit_s:g} s"
         # The machine comes to rest in view.
+        self.plant.cancel_faults()
         self.sim.wait(REACTION_S if self.plc.complete else 2 * REACTION_S)
 
     def _intervene(self) -> bool:
@@ -55,7 +58,9 @@ class Operator:
             self._faults_here += not injected
             return self._faults_here <= MAX_FAULTS_IN_ONE_PLACE and self._insist("reset")
         if self._started and not self.plc.in_job:
-            return self.plc.complete
+            # A job that lost its power before it was first saved has cut nothing, and starts again.
+            self._started = self.plc.complete
+            return self.plc.complete or not self._cut_anything
         pause_s = REACTION_S if self._started else GLANCE_S
         return self._insist("home" if self.plc.state == State.IDLE else "start", pause_s)
 

@@ -91,6 +91,10 @@ class Plant:
         kind, _, target = name.partition(":")
         _set(self._switches(kind, target, Origin("--fault"))[0], active)
 
+    def cancel_faults(self) -> None:
+        """Drops the scheduled faults that have not begun."""
+        self._windows = [window for window in self._windows if window.open]
+
     @property
     def disturbed(self) -> bool:
         """An injected fault is in force, and will end."""

@@ -19,9 +19,9 @@ def test_forcing_needs_maintenance_mode_which_cannot_be_entered_in_a_job(job):
     sim.press("start")
     sim["cmd.maintenance"] = True
     sim.step(2)
-    sim.controller.force("device.io.thread_lamp", True)
+    sim.controller.force("device.generator.mean_current_a", 9)
     sim.step(2)
-    assert (sim["plc.forced"], sim.truth("device.io.thread_lamp")) == (0, False)
+    assert (sim["plc.forced"], sim["gap.current_a"]) == (0, 0)
     assert "maintenance" in sim["plc.refusal"]
 
 

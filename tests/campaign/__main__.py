@@ -1,0 +1,46 @@
+"""The long campaign: `make campaign`."""
+
+import collections
+import multiprocessing
+import sys
+
+import click
+
+from campaign.inspector import ViolationError
+from campaign.jobs import JOBS
+from campaign.trial import Trial
+
+
+def run_one(case):
+    trial = Trial(*case)
+    try:
+        return case, len(trial.script), trial.run(), ""
+    except ViolationError as error:
+        return case, len(trial.script), 0.0, f"{error}: {' '.join(trial.script)}"
+
+
+@click.command()
+@click.option("--runs", default=1000)
+@click.option("--first-seed", default=0)
+@click.option("--machine", "machines", multiple=True, default=list(JOBS))
+@click.option("--workers", type=int)
+def main(runs, first_seed, machines, workers):
+    cases = [
+        (machines[seed % len(machines)], seed) for seed in range(first_seed, first_seed + runs)
+    ]
+    passed, worst_mm, events, failures = collections.Counter(), {}, 0, 0
+    with multiprocessing.Pool(workers) as pool:
+        for (name, seed), count, off_mm, failure in pool.imap_unordered(run_one, cases):
+            events += count
+            worst_mm[name] = max(worst_mm.get(name, 0.0), off_mm)
+            passed[name] += not failure
+            if failure:
+                failures += 1
+                print(f"FAILED {name} seed {seed}: {failure}", flush=True)
+    for name in machines:
+        print(f"{name}: {passed[name]} passed, parts within {worst_mm[name] * 1000:.1f} um")
+    print(f"{runs - failures} of {runs} runs passed, with {events} faults and presses")
+    sys.exit(bool(failures))
+
+
+main()
