@@ -11,6 +11,7 @@ devices:
   io: {profile: sinker_head_io, host: 127.0.0.1, port: 15072}
 
 technology: {table: copper_steel, more_tables: [graphite_steel, steel_steel], condition: C790}
+programs: {dialect: sodick}
 
 blocks:
   estop: {type: emergency_stop, device: io}
@@ -21,8 +22,11 @@ blocks:
   servo:
     type: gap_servo
     reference: 0.35
+    gain_mm_s: 0.7
+    integral_s: 2
     max_tries: 500
     wire: {distance_mm: burn.place_mm, furthest_mm: burn.furthest_mm}
+  tuner: {type: gap_tuner}
   protection: {type: arc_protection}
   jump: {type: jump}
   burn: {type: burn}
@@ -41,6 +45,8 @@ blocks:
   generator: {type: generator, device: generator}
   contact: {type: contact_guard, device: generator}
   flushing: {type: flushing, device: io}
+  probe: {type: probe, device: generator}
+  timer: {type: machining_timer}
   stall: {type: stall_guard}
 
 # The simulated machine. The controller reads none of this.

@@ -74,6 +74,14 @@ class Generator(Block):
                     Origin(program.file, path.line_of_words(index)),
                     f"there is no condition {name}; {suggest(name, self.conditions)}",
                 )
+        used = {words.get("condition", self.default) for words in path.words}
+        for name, row in program.data.get("conditions", {}).items():
+            if name in used:
+                # Another generator's codes could mean any current here, so they are never sent.
+                program.warnings.append(
+                    f"{Origin(program.file, row['line'])}: this machine's own {name} is used, not "
+                    "the program's row; check that they agree"
+                )
 
     def scan(self, dt: float) -> None:
         wanted = [

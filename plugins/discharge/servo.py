@@ -12,6 +12,7 @@ from softplc import (
     Machine,
     Output,
     Parameter,
+    Pool,
     Setting,
     Variable,
 )
@@ -39,6 +40,7 @@ class GapServo(Block):
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
+    reference_shift = Pool("reference_shift", sum, 0.0, doc="Widens or narrows the gap to hold")
 
     reference = Parameter(0.25, low=0.02, high=0.8, retain=True, doc="The openness to hold")
     gain_mm_s = Parameter(0.5, unit="mm/s", low=0.001, high=20, doc="Feed per unit of openness")
@@ -120,7 +122,8 @@ class GapServo(Block):
             self.clear_s += dt
             if self.clear_s > CLEAR_S:
                 self.retreating, self.trouble_s = False, 0.0
-        push = self.gain_mm_s * self.easing * (self.openness - self.reference)
+        reference = min(max(self.reference + self.reference_shift, 0.02), 0.8)
+        push = self.gain_mm_s * self.easing * (self.openness - reference)
         rate = dt / self.integral_s * self.easing
         if self.openness > OPEN:
             # With nothing to erode, the learnt speed must not be carried into the next wall.

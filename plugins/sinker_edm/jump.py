@@ -23,8 +23,8 @@ from ..motion import Axis
 
 SPARKING_BELOW = 0.9
 """In a more open gap too little debris forms to count toward the next jump."""
-SHORTEST_S = 0.2
-SOONER, LATER = 0.7, 1.3
+SHORTEST_S = 0.1
+"""Of sparks between jumps: time for the instability to show what the last one did."""
 
 
 class Jump(Block):
@@ -45,13 +45,13 @@ class Jump(Block):
 
     enabled = Parameter(True, doc="Jumps are made")
     adaptive = Parameter(True, doc="Height and interval follow depth and instability")
-    height_mm = Parameter(0.5, unit="mm", low=0.1, high=50, retain=True, doc="At the top face")
-    height_per_depth = Parameter(0.4, low=0, high=1, doc="Added for each millimetre of depth")
+    height_mm = Parameter(0.4, unit="mm", low=0.1, high=50, retain=True, doc="At the top face")
+    height_per_depth = Parameter(0.15, low=0, high=1, doc="Added for each millimetre of depth")
     max_height_mm = Parameter(20.0, unit="mm", low=0.1, high=300, doc="Also of a withdrawal")
     interval_s = Parameter(
-        8.0, unit="s", low=SHORTEST_S, high=600, retain=True, doc="Of sparks; adapts downward"
+        8.0, unit="s", low=SHORTEST_S, high=600, retain=True, doc="Of sparks, in a stable gap"
     )
-    sooner_above = Parameter(0.15, low=0.01, high=1, doc="The instability that shortens it")
+    sooner_above = Parameter(0.45, low=0.01, high=1, doc="The instability that cuts it short")
     speed_mm_s = Parameter(15.0, unit="mm/s", low=0.1, high=500, retain=True, doc="Of a jump")
     fast_mm_s = Parameter(25.0, unit="mm/s", low=0.1, high=500, doc="Of a fast jump (G24)")
     approach_mm = Parameter(0.03, unit="mm", low=0.01, high=1, doc="The stretch under servo")
@@ -64,7 +64,7 @@ class Jump(Block):
     away = Output(bool, doc="A jump is under way, or is being closed")
     withdrawn = Output(bool, doc="The electrode is out, as arc protection asked")
     jumps = Output(int, safe=HOLD, doc="Jumps in this job")
-    period_s = Output(float, unit="s", safe=HOLD, doc="The interval in force")
+    period_s = Output(float, unit="s", safe=HOLD, doc="Of sparks before the last jump")
     landed = Interlock("The electrode is jumping", guards=["discharge"], remedy="Wait")
 
     velocity = Variable(0.0)
@@ -81,7 +81,7 @@ class Jump(Block):
 
     def changed(self, event: Event) -> None:
         if event == Event.START:
-            self.jumps, self.period_s = 0, self.interval_s
+            self.jumps, self.period_s = 0, 0.0
         if event in (Event.START, Event.HOME):
             self.lift_mm = self.x = self.y = self.z = self.velocity = self.sparked_s = 0.0
             self.landed, self.withdrawn = True, False
@@ -111,22 +111,20 @@ class Jump(Block):
             self.feed_mm_s = feed
         if self.measuring and self.openness < SPARKING_BELOW:
             self.sparked_s += dt
-        due = self.sparked_s > (self.period_s if self.adaptive else self.interval_s)
+        unstable = self.adaptive and self.instability > self.sooner_above
+        due = self.sparked_s > (SHORTEST_S if unstable else self.interval_s)
         wanted = (due or self.jump_wanted) and self.enabled and self.words.get("jumps") != "off"
         if not (wanted or self.withdraw):
             return False
-        height_mm = self.max_height_mm if self.withdraw else self._adapt()
+        height_mm = self.max_height_mm if self.withdraw else self._height_mm()
         self.top_mm = max(min(height_mm, self.max_height_mm, self.room_mm), self.lift_mm)
-        self.feed_mm_s, self.sparked_s, self.landed, self.jumps = 0.0, 0.0, False, self.jumps + 1
+        self.period_s, self.jumps = self.sparked_s, self.jumps + 1
+        self.feed_mm_s, self.sparked_s, self.landed = 0.0, 0.0, False
         return True
 
-    def _adapt(self) -> float:
-        """Sets the next interval, and gives this jump's height."""
+    def _height_mm(self) -> float:
         if not self.adaptive:
             return self.height_mm
-        factor = SOONER if self.instability > self.sooner_above else LATER
-        period_s = min(self.period_s, self.sparked_s) * factor
-        self.period_s = min(max(period_s, SHORTEST_S), self.interval_s)
         height_mm = self.height_mm + self.height_per_depth * max(self.depth_mm, 0.0)
         return height_mm * (1 + self.instability)
 

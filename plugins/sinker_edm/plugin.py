@@ -1,18 +1,26 @@
 """What the die sinking plugin offers."""
 
-from pathlib import Path
+from collections.abc import Generator
 
-from softplc import Block, Chart, Machine, PlantModel, Plot, Program, Readout, hookimpl, parse_yaml
+from softplc import Block, Chart, Machine, PlantModel, Plot, Program, Readout, hookimpl
 
+from ..discharge import conditions_of
+from ..nc import Cycle
 from .burn import Burn
 from .flushing import Flushing
+from .gap_tuner import GapTuner
 from .head import OrbitHead
+from .jobs.allowances import allow_for_gap
+from .jobs.cavity import build_cavity
+from .jobs.codes import CODES
+from .jobs.schema import CavityJob
 from .jump import Jump
 from .orbit import Orbit
 from .polarity import Polarity
 from .protection import ArcProtection
 from .stall import StallGuard
 from .tank import Tank
+from .timer import Timer
 
 API_VERSION = 1
 REQUIRES = ("motion", "discharge", "nc")
@@ -24,12 +32,14 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "arc_protection": ArcProtection,
         "burn": Burn,
         "flushing": Flushing,
+        "gap_tuner": GapTuner,
         "jump": Jump,
         "orbit": Orbit,
         "orbit_head": OrbitHead,
         "polarity": Polarity,
         "stall_guard": StallGuard,
         "tank": Tank,
+        "machining_timer": Timer,
     }
 
 
@@ -37,6 +47,8 @@ def softplc_blocks() -> dict[str, type[Block]]:
 def softplc_extensions() -> list[object]:
     depths = {"Floor": "plant:stock.depth_mm", "Ram, jumps aside": "burn.depth_mm"}
     return [
+        *CODES,
+        Cycle("cavity", CavityJob, build_cavity),
         Readout("Depth", "burn.depth_mm", 3, "burn.final_depth_mm"),
         Readout("Orbit radius", "burn.radius_mm", 3, "burn.final_radius_mm"),
         Readout("Stage", "burn.stage", 0),
@@ -50,15 +62,12 @@ def softplc_extensions() -> list[object]:
     ]
 
 
-@hookimpl
-def softplc_compile(path: Path, content: bytes, machine: Machine) -> Program | None:
-    from .jobs.cavity import compile_cavity
-
-    if path.suffix == ".yaml":
-        return compile_cavity(
-            parse_yaml(content.decode(), str(path)).without(["cycle", "version"]), machine
-        )
-    return None
+@hookimpl(wrapper=True)
+def softplc_compile(machine: Machine) -> Generator[None, Program | None, Program | None]:
+    program = yield
+    if program and not program.data.get("planned"):
+        allow_for_gap(program, conditions_of(machine))
+    return program
 
 
 @hookimpl

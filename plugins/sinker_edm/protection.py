@@ -22,8 +22,8 @@ class ArcProtection(Block):
     withdrawn = Input(bool, source="jump.withdrawn", delayed=True)
 
     enabled = Parameter(True, doc="Off is for trials only: arcs burn the part and can start a fire")
-    acts_above = Parameter(0.3, low=0.02, high=0.9, doc="The instability at which it climbs")
-    recovers_below = Parameter(0.2, low=0.01, high=0.9, doc="And at which it comes down")
+    acts_above = Parameter(0.5, low=0.02, high=0.9, doc="The instability at which it climbs")
+    recovers_below = Parameter(0.4, low=0.01, high=0.9, doc="And at which it comes down")
     climb_s = Parameter(0.15, unit="s", low=0.02, high=5, doc="For each step up")
     recover_s = Parameter(0.2, unit="s", low=0.02, high=60, doc="For each step down")
 

@@ -16,7 +16,7 @@ from .route import RUN_UP_MM
 _STRAIGHT = 1e-9
 
 
-def allow_for_gap(program: Program, conditions: dict[str, Condition]) -> Program:
+def allow_for_gap(program: Program, conditions: dict[str, Condition]) -> None:
     """Ends each burn one spark gap short, and sends it deeper by the wear so far."""
     path = Toolpath.of(program)
     allowances = _Allowances(path, program.file, conditions)
@@ -27,7 +27,7 @@ def allow_for_gap(program: Program, conditions: dict[str, Condition]) -> Program
     program.data["top_z"] = allowances.top_z
     if allowances.material:
         program.setup["electrode"] = {"material": allowances.material}
-    return allowances.built.build().into(program)
+    allowances.built.build().into(program)
 
 
 class _Allowances:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from softplc import InputError, Machine, Program, Section, validate
+from softplc import InputError, Section
 
-from ...discharge import conditions_of
-from ...motion import Kind
+from ...motion import Kind, Toolpath
+from ...nc import Job
 from ..polarity import polarity_of
 from .planner import Stage, plan
 from .route import CLEARANCE_MM, RUN_UP_MM, Route
@@ -16,10 +16,10 @@ from .schema import CavityJob
 from .touch_off import block_of, touch
 
 
-def compile_cavity(section: Section, machine: Machine) -> Program:
-    job = validate(CavityJob, section)
+def build_cavity(job: CavityJob, compilation: Job) -> Toolpath:
+    section = compilation.document
     _check_shape(job, section)
-    stages = plan(job, conditions_of(machine), section)
+    stages = plan(job, compilation.conditions, section)
     block = block_of(job.touch_off) if job.touch_off else []
     x, y = [sum(edges) / 2 for edges in block] or (0.0, 0.0)
     route = Route(x, y, section.locate("touch_off").line, {"condition": stages[0].row.name})
@@ -40,14 +40,12 @@ def compile_cavity(section: Section, machine: Machine) -> Program:
         _sink(route, job, stages, number, row * holes.added_depth_per_row_mm)
     size = {"size_mm": list(job.electrode_mm)} if job.size_mm else {}
     electrode = {"material": job.electrode.lower(), "diameter_mm": job.electrode_mm[0], **size}
-    program = Program(
-        section.origin.file,
-        data={"top_z": route.offset[2]},
-        setup={"datum": datum, "electrode": electrode, "block_mm": block},
-        notes=list(_describe(job, stages)),
-        warnings=list(_doubts(job, stages, section)),
-    )
-    return route.path.build().into(program)
+    program = compilation.program
+    program.data |= {"planned": True, "top_z": route.offset[2]}
+    program.setup |= {"datum": datum, "electrode": electrode, "block_mm": block}
+    program.notes += _describe(job, stages)
+    program.warnings += _doubts(job, stages, section)
+    return route.path.build()
 
 
 def _check_shape(job: CavityJob, section: Section) -> None:

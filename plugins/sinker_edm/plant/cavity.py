@@ -103,7 +103,7 @@ class Cavity:
 
     def mark(self, crater_mm: float) -> None:
         """Leaves craters of this depth on whatever has been eroded since the last call."""
-        walls = self.walls_mm()
+        walls = np.maximum(self.walls_mm(), self._marked_walls_mm)
         if self.floor_mm < self._marked_floor_mm:
             self._floor_valley_mm = min(self._floor_valley_mm, self.floor_mm - crater_mm)
         pitted = np.where(walls > self._marked_walls_mm, walls + crater_mm, walls)

@@ -38,7 +38,7 @@ class Debris(PlantModel):
     heat_j = Output(float, unit="J", doc="Left by arcs on one spot")
     burns = Output(int)
 
-    fouling = Setting(float, 4.0, low=0, doc="The level of a gap that holds its own volume")
+    fouling = Setting(float, 60.0, low=0, doc="The level of a gap that holds its own volume")
     burns_at_j = Setting(float, 4.0, unit="J", low=0.001, doc="The heat that pits the workpiece")
 
     load = Variable(0.0)
@@ -62,9 +62,9 @@ class Debris(PlantModel):
             return
         width_mm, arc_j = sqrt(self.area_mm2), self.arc_power_w * dt
         aspect = self.depth_mm / width_mm
-        natural = 1.5 / (1 + 16 * aspect * aspect)
-        rate = natural + 4 * self.jet / (1 + 9 * aspect * aspect)
-        rate = rate / sqrt(1 + width_mm / 20) + 5 * self.through / (1 + aspect / 10)
+        natural = 22 / (1 + 16 * aspect * aspect)
+        rate = natural + 60 * self.jet / (1 + 9 * aspect * aspect)
+        rate = rate / sqrt(1 + width_mm / 20) + 75 * self.through / (1 + aspect / 10)
         cleared = rate * dt
         if stroke_mm > STIRS_MM_S * dt:
             cleared += stroke_mm * (1 + self.jet) / (0.5 + 0.3 * self.depth_mm)

@@ -1,0 +1,34 @@
+"""Adapts the width of the gap that the servo holds."""
+
+from __future__ import annotations
+
+from softplc import Block, Event, Input, Output, Parameter, Variable
+
+SHORT_WEIGHT = 8.0
+"""Shorts are rarer than arcs, and each run of them costs a retreat."""
+SMOOTHING_S = 0.05
+
+
+class GapTuner(Block):
+    """A narrow gap wastes less time waiting for ignition, and a wide one bears more debris."""
+
+    measuring = Input(bool, source="gap.measuring")
+    short_share = Input(float, source="gap.short_share")
+    instability = Input(float, source="protection.instability", delayed=True)
+
+    gain = Parameter(0.7, low=0, high=2, doc="Openness added for instability; 0 holds it fixed")
+    neutral = Parameter(0.33, low=0, high=1, doc="The instability at which nothing is added")
+
+    shift = Output(float, pool="reference_shift", doc="Added to the servo's reference")
+
+    shorts = Variable(0.0)
+
+    def changed(self, event: Event) -> None:
+        if event == Event.START:
+            self.shorts = 0.0
+
+    def scan(self, dt: float) -> None:
+        if self.measuring:
+            self.shorts += (self.short_share - self.shorts) * min(1.0, dt / SMOOTHING_S)
+            unrest = min(self.instability + SHORT_WEIGHT * self.shorts, 0.8)
+            self.shift = self.gain * (unrest - self.neutral)
