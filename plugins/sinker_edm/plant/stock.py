@@ -15,6 +15,8 @@ LOOK_S = 0.015
 """Looking at the cavity is dear, so between looks the nearest wall is taken as flat."""
 STRIDE = 0.25
 """Of the reach: how far the electrode may move between looks."""
+CRASH_MM = 0.03
+"""A touch presses less far than this, and the machine springs back."""
 PEAK_TO_VALLEY = 5.0
 """Of Ra."""
 
@@ -153,7 +155,7 @@ class Stock(PlantModel):
         return {
             **(found[-1] if found else {"depth_mm": 0.0}),
             "electrode_wear_mm": round(self.electrode.end_wear_mm, 4),
-            "crash_mm": round(self.pressed_mm, 4),
+            "crashed": self.pressed_mm > CRASH_MM,
             "cavities": found if len(found) > 1 else [],
         }
 
