@@ -49,7 +49,7 @@ plant:
   fluid: {type: fluid, device: io}
   drum: {type: wire_drum, device: io}
   # The crater's four constants are fitted to the table's speeds: benchmarks/wire.py fit.
-  generator: {type: pulses, device: generator, crater: [15.83, 1.401, 0.858, 0.712]}
+  generator: {type: pulses, device: generator, crater: [19.02, 1.28, 0.923, 0.7812]}
   guides: {type: wire_guides, kind: pulleys, pulley_radius_mm: 20, lower_mm: 60, upper_mm: 140}
   bow: {type: wire_bow, force_n_w: 1.0e-5}
   wire: {type: wire, device: io}

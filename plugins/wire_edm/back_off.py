@@ -16,7 +16,7 @@ STEADY_STRETCHES = 3
 
 
 class BackOff(Block):
-    """Lengthens the off time while the gap arcs, and across a step in the stock's thickness.
+    """Lengthens the off time while the gap arcs, across a step in thickness, and after a break.
 
     A longer off time cools the wire and lets debris out, and leaves the overcut as it was.
     The charge that a stretch of path takes is in proportion to the thickness there.
@@ -30,17 +30,19 @@ class BackOff(Block):
     spark_share = Input(float, source="gap.spark_share")
     current_a = Input(float, unit="A", source="gap.current_a")
     condition = Input(str, source="generator.condition", delayed=True)
+    breaks = Input(int, source="wire.breaks", delayed=True)
     furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
 
     bearable = Parameter(0.16, low=0.01, high=1, doc="Share of arcs, of either kind, to allow")
     max_scale = Parameter(4.0, low=1, high=10, doc="The most that the off time is lengthened")
-    step_scale = Parameter(2.0, low=1, high=10, doc="What it is lengthened by after a step")
+    step_scale = Parameter(2.0, low=1, high=10, doc="What it is lengthened by after a step or break")
     step_mm = Parameter(0.5, unit="mm", low=0, high=50, doc="How far that lasts")
 
     arcing = Output(float, doc="Smoothed share of arcs, of either kind")
-    stepping = Output(bool, doc="The thickness has just changed")
+    stepping = Output(bool, doc="The thickness has just changed, or the wire broke here")
     off_time_scale = Output(float, safe=1.0, pool="off_time_scale", doc="1 is full power")
 
+    breaks_seen = Variable(0)
     eased = Variable(1.0)
     measured_with = Variable("")
     stretch_from_mm = Variable(0.0)
@@ -58,9 +60,12 @@ class BackOff(Block):
     def changed(self, event: Event) -> None:
         if event == Event.START:
             self.eased = self.off_time_scale = 1.0
+            self.breaks_seen = self.breaks
             self.measured_with, self.step_ends_mm, self.stepping = "", 0.0, False
 
     def scan(self, dt: float) -> None:
+        if self.breaks != self.breaks_seen:
+            self.breaks_seen, self.step_ends_mm = self.breaks, self.furthest_mm + self.step_mm
         if not self.measuring:
             return
         arcs = self.transitional_share + self.arc_share

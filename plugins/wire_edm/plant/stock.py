@@ -83,7 +83,7 @@ class Stock(PlantModel):
 
     def scan(self, dt: float) -> None:
         if not self.threaded:
-            self.in_stock, self.gap_mm = False, FAR_MM
+            self.in_stock, self.gap_mm, self.debris = False, FAR_MM, 0.0
         elif self.in_stock:
             self._cut(dt)
         elif self.bench.stock and (self.layers or self.running):
