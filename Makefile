@@ -1,8 +1,9 @@
 PYTHON ?= python3
+FUZZ_S ?= 180
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: install demo console test campaign lint
+.PHONY: install demo console test campaign fuzz lint
 
 install: $(READY)
 
@@ -25,6 +26,12 @@ test: $(READY)
 
 campaign: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
+	PYTHONPATH=tests $(BIN)/python -m campaign.kills --kills 50
+
+fuzz: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check atheris
+	for target in program description profile table recorded state; do \
+		PYTHONPATH=tests $(BIN)/python -m fuzz $$target -max_total_time=$(FUZZ_S) || exit 1; done
 
 lint: $(READY)
 	$(BIN)/ruff check .

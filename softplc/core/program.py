@@ -32,7 +32,7 @@ class Program:
     @functools.cached_property
     def fingerprint(self) -> str:
         """A hash of what the scan is given. Ask only once the program is prepared."""
-        digest = hashlib.sha256(json.dumps(self.data, sort_keys=True).encode())
+        digest = hashlib.sha256(json.dumps([self.data, self.setup], sort_keys=True).encode())
         for name, array in sorted(self.arrays.items()):
             digest.update(name.encode())
             digest.update(np.ascontiguousarray(array).data)

@@ -71,9 +71,8 @@ def share_program(program: Program) -> tuple[int, int]:
             file.write(np.ascontiguousarray(array).data)
             file.write(bytes(-file.tell() % 64))
         start = file.tell()
-        file.write(
-            marshal.dumps((program.file, program.digest, program.fingerprint, program.data, index))
-        )
+        about = program.file, program.digest, program.fingerprint, program.data, program.setup
+        file.write(marshal.dumps((*about, index)))
     return descriptor, start
 
 
@@ -81,11 +80,11 @@ def map_program(descriptor: int, start: int) -> Program:
     """The shared program, with its arrays mapped and not copied. Closes the descriptor."""
     memory = mmap.mmap(descriptor, 0, prot=mmap.PROT_READ)
     os.close(descriptor)
-    file, digest, fingerprint, data, index = marshal.loads(memory[start:])
+    file, digest, fingerprint, data, setup, index = marshal.loads(memory[start:])
     arrays = {
         name: np.ndarray(shape, dtype, memory, offset)
         for name, (dtype, shape, offset) in index.items()
     }
-    program = Program(file, digest, arrays, data)
+    program = Program(file, digest, arrays, data, setup)
     program.fingerprint = fingerprint
     return program

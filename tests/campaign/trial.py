@@ -30,12 +30,12 @@ def undisturbed(name):
     sim = Simulation(*prepared(name))
     result = sim.run_job()
     assert (result["state"], result["alarms"]) == ("complete", [])
-    return result["machine_time_s"], part_of(sim)
+    return result["machine_time_s"], part_of(sim.plant)
 
 
-def part_of(sim):
+def part_of(plant):
     """A sinker's cavity as the plant measures it, or a wire's stock as its distance field."""
-    stock = sim.plant.models["stock"]
+    stock = plant.models["stock"]
     if hasattr(stock, "layers"):
         sheet = stock.layers[0].sheet
         return {(xs.flat[0], ys.flat[0]): field.copy() for xs, ys, field in sheet.tiles()}
@@ -127,7 +127,7 @@ class Trial:
         if result["state"] != "complete":
             raise ViolationError(f"the job ended as {result['state']}: {result['message']}")
         self.inspector.finish()
-        if (off_mm := difference_mm(part_of(self.sim), reference)) > SAME_PART_MM:
+        if (off_mm := difference_mm(part_of(self.sim.plant), reference)) > SAME_PART_MM:
             raise ViolationError(
                 f"the part differs from an undisturbed one by {off_mm * 1000:.1f} um"
             )

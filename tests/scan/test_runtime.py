@@ -86,6 +86,7 @@ def test_a_program_can_be_loaded_while_it_scans(runtime, write):
         plc.load(plc.machine.load_program(write("next.nc", "G01X2.5\nM02")))
         wait_for(plc, lambda: plc["plc.program"] == "next.nc")
         wait_for(plc, lambda: plc["path.length_mm"] == 2.5)
+        assert not plc["plc.fault"]
 
 
 class Hanger(Block):
