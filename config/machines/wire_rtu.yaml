@@ -3,7 +3,7 @@ title: Two-axis fast-wire retrofit, with its four devices on one RS-485 line
 extends: wire_fast
 
 # The longest exchange takes 8 ms on the line. A scan carries one, so a round takes four scans.
-scan: {period_ms: 9, reset_ms: 300}
+scan: {period_ms: 9}
 
 # On a real machine, put the adapter's path (such as /dev/ttyUSB0) in each `serial`. For a gateway,
 # set `serial: null` and give `host` and `port`. `softplc plant` makes the path below.

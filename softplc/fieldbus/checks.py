@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING
 from softplc.core.errors import Origin, suggest
 from softplc.fieldbus.codec import value_range
 from softplc.fieldbus.layout import overlaps
-from softplc.fieldbus.profile import EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME, Point
+from softplc.fieldbus.profile import EXPIRED, WATCHDOG_KEYS, WATCHDOG_TIME, Point
 
 if TYPE_CHECKING:
     from softplc.fieldbus.device import Device, Handshake
-
-_OWN = {HEARTBEAT: "address", WATCHDOG_TIME: "time", EXPIRED: "expired", RESTART: "restart"}
 
 
 def check_profile(device: Device) -> None:
@@ -30,9 +28,9 @@ def check_profile(device: Device) -> None:
         advice = "name 'channels'" if available else "give the profile an input or an output"
         add(device.section.locate("profile"), f"no points to poll; {advice}")
     for name, other in overlaps(cyclic):
-        add(_locate(device, name), f"'{name}' overlaps '{other}'; move one of them")
+        add(device.locate(name), f"'{name}' overlaps '{other}'; move one of them")
     for name, point in cyclic.items():
-        _check_point(device, f"'{name}'", point, _locate(device, name), name in device.outputs)
+        _check_point(device, f"'{name}'", point, device.locate(name), name in device.outputs)
     for command in (*device.commands, device.setup):
         _check_command(device, command)
     _check_names(device)
@@ -43,19 +41,6 @@ def check_profile(device: Device) -> None:
                 device.document.locate("codes", name),
                 f"'{code.point}' is no output; {suggest(code.point, device.outputs)}",
             )
-
-
-def _locate(device: Device, point: str) -> Origin:
-    """The line of the profile that defines a point."""
-    profile, locate = device.profile, device.document.locate
-    direction = "outputs" if point in device.outputs else "inputs"
-    if "." in point:
-        return locate("channels", direction, point.partition(".")[2])
-    if point in getattr(profile, direction):
-        return locate(direction, point)
-    if point in _OWN and point not in profile.commands:
-        return locate(HEARTBEAT, _OWN[point])
-    return locate("commands", point)
 
 
 def _check_point(device: Device, label: str, point: Point, origin: Origin, written: bool) -> None:
@@ -78,7 +63,7 @@ def _check_command(device: Device, command: Handshake) -> None:
         if command.name in device.profile.commands:
             origin = device.document.locate("commands", command.name, "writes", index)
         elif command.name:
-            origin = _locate(device, command.name)
+            origin = device.locate(command.name)
         else:
             origin = device.document.locate("setup", index)
         _check_point(device, "this write", point, origin, True)
@@ -101,10 +86,10 @@ def _check_names(device: Device) -> None:
                 where = device.document.locate("channels", "outputs", name)
                 add(where, f"'{name}' is an input and an output; rename one")
     for name, uses in Counter(names).items():
-        if name in _OWN:
-            add(_locate(device, name), f"'{name}' is kept for the watchdog; rename it")
+        if name in WATCHDOG_KEYS:
+            add(device.locate(name), f"'{name}' is kept for the watchdog; rename it")
         elif uses > 1:
-            add(_locate(device, name), f"'{name}' is defined twice; rename one")
+            add(device.locate(name), f"'{name}' is defined twice; rename one")
 
 
 def _check_watchdog(device: Device) -> None:
@@ -114,6 +99,6 @@ def _check_watchdog(device: Device) -> None:
             where = device.section.locate("watchdog_ms")
             add(where, "the profile has no 'heartbeat'; add one, or remove 'watchdog_ms'")
     elif heartbeat.expired and heartbeat.expired.value_type is not bool:
-        add(_locate(device, EXPIRED), "'expired' must be a bool; give it 'bit' or 'when_true'")
+        add(device.locate(EXPIRED), "'expired' must be a bool; give it 'bit' or 'when_true'")
     elif heartbeat.time and heartbeat.time.value_type is bool:
-        add(_locate(device, WATCHDOG_TIME), "'time' must be a number; remove 'bit'")
+        add(device.locate(WATCHDOG_TIME), "'time' must be a number; remove 'bit'")

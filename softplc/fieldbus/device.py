@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from softplc.core.description import ScanSettings
-from softplc.core.errors import Problems
+from softplc.core.errors import Origin, Problems
 from softplc.core.image import Cell, Tag, Terminal
 from softplc.core.validation import validate
 from softplc.core.yaml_reader import Section
@@ -14,7 +14,15 @@ from softplc.fieldbus.checks import check_profile
 from softplc.fieldbus.codec import compile_encoder
 from softplc.fieldbus.exchanges import Exchange, plan_exchanges, probe_exchange, write_exchange
 from softplc.fieldbus.layout import Span, ordered_spans, read_spans, slices, write_spans
-from softplc.fieldbus.profile import EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME, Point, Profile
+from softplc.fieldbus.profile import (
+    EXPIRED,
+    HEARTBEAT,
+    RESTART,
+    WATCHDOG_KEYS,
+    WATCHDOG_TIME,
+    Point,
+    Profile,
+)
 from softplc.fieldbus.settings import DeviceSettings
 
 
@@ -72,6 +80,19 @@ class Device:
     def terminals(self, driven: dict[str, Point]) -> dict[str, Tag]:
         """Fresh tags for all points, by point name. Blocks may write those in `driven`."""
         return {name: self._tag(name, point, name in driven) for name, point in self.points.items()}
+
+    def locate(self, point: str) -> Origin:
+        """The line of the profile that defines a point."""
+        profile, locate = self.profile, self.document.locate
+        direction = "outputs" if point in self.outputs else "inputs"
+        if "." in point:
+            return locate("channels", direction, point.partition(".")[2])
+        if point in getattr(profile, direction):
+            return locate(direction, point)
+        for name, order in profile.commands.items():
+            if point in (name, *(write.name for write in order.writes)):
+                return locate("commands", name)
+        return locate(HEARTBEAT, WATCHDOG_KEYS[point])
 
     def with_constants(self, command: Handshake, tags: dict[str, Tag]) -> dict[str, Tag]:
         """Tags for all of a command's writes: its outputs from `tags`, and its constants."""

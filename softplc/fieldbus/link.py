@@ -35,8 +35,7 @@ class Link:
             patience = math.ceil(port.timeout_ms / 1000 / period_s / share - 1e-9)
             self._stations.append(Station(index, port, bool(line), patience + max(scans) - 1))
             self.scans_per_round += port.spec.every + sum(scans)
-        self._only = self._stations[0] if len(ports) == 1 else None
-        self._current: Station | None = None
+        self._station, self._shared = self._stations[0], len(ports) > 1
         self._asked: Exchange | None = None
         self._reports: dict[int, bytes] = {}
         self._sent = self._tick = 0
@@ -44,8 +43,8 @@ class Link:
     def collect(self, inputs: list[bytes | None]) -> None:
         """Puts a device's image into `inputs` when its round has ended, or why it has not."""
         self._tick += 1
-        exchange, station = self._asked, self._current
-        if exchange and station:
+        if exchange := self._asked:
+            station = self._station
             try:
                 reply = self.transport.receive()
             except TransportError as error:
@@ -57,11 +56,10 @@ class Link:
                 elif len(reply) == exchange.reply_size and reply.startswith(exchange.reply_head):
                     self._asked = None
                     station.port.round_trip_us = (self._tick - self._sent) * self._period_us
-                    if exchange.reads.stop:
-                        station.data[exchange.reads] = reply[2:]
-                    station.step += 1
-                    if station.step == len(station.round):
-                        self._finish(station, inputs)
+                    if station.only:
+                        inputs[station.index] = reply[2:]
+                    else:
+                        inputs[station.index] = station.take(exchange, reply)
                 else:
                     self._refused(station, exchange, reply)
         while self._reports:
@@ -71,35 +69,20 @@ class Link:
     def send(self, outputs: list[bytes]) -> None:
         if self._asked:
             return
-        station = self._current
-        if station is None:
-            station = self._only or min(self._stations, key=_DUE)
-            if station.due > self._tick:
+        station, tick = self._station, self._tick
+        if not station.round:
+            if self._shared:
+                station = self._station = min(self._stations, key=_DUE)
+            if station.due > tick:
                 return
-            self._current, station.due, station.step = station, self._tick + station.every, 0
-            if not station.steady:
-                station.begin(outputs[station.index])
+            station.due = tick + station.every
         image = outputs[station.index]
-        while not station.steady and station.step < len(station.round):
-            if not station.skips(station.round[station.step], image):
-                break
-            station.step += 1
-        if station.step == len(station.round):
-            self._current = None
-            return
-        exchange = station.round[station.step]
-        try:
-            if self.transport.send(station.unit, exchange.head + image[exchange.writes]):
-                self._asked, self._sent = exchange, self._tick
-        except TransportError as error:
-            self._fail_all(error)
-
-    def _finish(self, station: Station, inputs: list[bytes | None]) -> None:
-        self._current = None
-        if not station.spoiled:
-            inputs[station.index] = bytes(station.data)
-            if not station.steady:
-                station.succeed()
+        if exchange := station.only or station.next(image):
+            try:
+                if self.transport.send(station.unit, exchange.head + image[exchange.writes]):
+                    self._asked, self._sent = exchange, tick
+            except TransportError as error:
+                self._fail_all(error)
 
     def _refused(self, station: Station, exchange: Exchange, reply: bytes) -> None:
         code = exchange.exception_in(reply)
@@ -108,12 +91,13 @@ class Link:
             return
         # The round goes on, since its other writes may be what stops the machine.
         self._asked = None
-        station.step += 1
+        del station.round[:1]
         if exchange is not station.device.probe:
             self._report(station, exchange.complaint(reply))
 
     def _give_up(self, station: Station, reason: str, broken: bool = False) -> None:
-        self._asked = self._current = None
+        self._asked = None
+        station.round.clear()
         station.due = self._tick + max(station.every, SETTLE_SCANS)
         self._report(station, reason, broken)
 

@@ -124,7 +124,7 @@ class Port(Block):
         self.age_ms += dt * 1000
         self.online = self.heard and self.age_ms < self.timeout_ms
         self.fresh = self.online and self.age_ms <= self.stale_ms + 1e-6
-        if not self.online and (self.heard or self.age_ms >= CONNECT_GRACE_MS):
+        if not self.online and (self.heard or self.age_ms >= max(CONNECT_GRACE_MS, self.stale_ms)):
             self.lost.trip(f"'{self.spec.name}': {self.cause or NO_REPLY}")
 
     def _mind_watchdog(self) -> None:

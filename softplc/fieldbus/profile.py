@@ -13,6 +13,12 @@ BIT_TABLES = ("coil", "discrete")
 # Points that a profile's `heartbeat` makes, and that only the link itself uses.
 HEARTBEAT, WATCHDOG_TIME = "heartbeat", "watchdog_ms"
 EXPIRED, RESTART = "watchdog_expired", "watchdog_restart"
+WATCHDOG_KEYS = {
+    HEARTBEAT: "address",
+    WATCHDOG_TIME: "time",
+    EXPIRED: "expired",
+    RESTART: "restart",
+}
 _RANGES: dict[str, tuple[float, float]] = {
     "uint16": (0, 2**16 - 1),
     "int16": (-(2**15), 2**15 - 1),

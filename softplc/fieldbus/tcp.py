@@ -72,6 +72,8 @@ class TcpTransport:
         reason = "the reply was cut short" if self._buffer else NO_REPLY
         # A new connection cannot deliver the old one's late reply, or its queued writes.
         self.close()
+        # The other units behind a gateway must not wait for the next attempt.
+        self._attempt_s = -RETRY_S
         return reason
 
     def close(self) -> None:

@@ -53,6 +53,8 @@ class VirtualDevice:
         self._idle = self._applied = compile_encoder(device.writes, points, device.low_first)()
         self._registers = Registers(device, self._idle)
         self._triggers = [_Trigger(self, command) for command in device.commands]
+        self._usual: dict[bytes, tuple[int, slice, bytes, slice]] = {}
+        """Function 23 requests, already checked, that only copy slices: by their first bytes."""
         self._fired: list[_Trigger] = []
         self._max_read, self._max_write = device.profile.max_read, device.profile.max_write
         self._read_write = device.profile.read_write
@@ -104,6 +106,11 @@ class VirtualDevice:
         """The reply to a request, or None from a device that cannot be reached."""
         if not (self.connected and self.powered):
             return None
+        if (usual := self._usual.get(pdu[:10])) and len(pdu) == usual[0]:
+            _, written, head, read = usual
+            registers = self._registers
+            registers.outputs[written] = pdu[10:]
+            return head + registers.inputs[read]
         try:
             if pdu[0] == 23 and self._read_write:
                 return self._serve_read_write(pdu)
@@ -126,11 +133,15 @@ class VirtualDevice:
         ):
             raise _RefusedError(ILLEGAL_VALUE)
         registers = self._registers
-        if ("holding", address, count) not in registers.whole_reads:
-            # A bad read address must be refused before anything is written.
-            registers.read("holding", address, count)
+        # A bad read address must be refused before anything is written.
+        registers.read("holding", address, count)
         self._write("holding", write_address, write_count, pdu[10:])
-        return bytes((23, 2 * count)) + registers.read("holding", address, count)
+        head = bytes((23, 2 * count))
+        read = registers.whole_reads.get(("holding", address, count))
+        written = registers.whole_writes.get(("holding", write_address, write_count))
+        if read and written:
+            self._usual[pdu[:10]] = len(pdu), written, head, read
+        return head + registers.read("holding", address, count)
 
     def _serve(self, function: int, pdu: bytes) -> bytes:
         if table := _READ_TABLES.get(function):

@@ -29,7 +29,7 @@ class Registers:
         for key in (self._output_at.keys() | self._stored.keys()) - claimed:
             self._input_at.pop(key, None)
         self.whole_reads = _whole(device.reads, self._input_at)
-        self._whole_writes = _whole(device.writes, self._output_at)
+        self.whole_writes = _whole(device.writes, self._output_at)
 
     def read(self, table: str, address: int, count: int, written: bool = False) -> bytes:
         """With `written`, what a master last wrote there, even if an input has that address."""
@@ -42,7 +42,7 @@ class Registers:
         return b"".join(value.to_bytes(2, "big") for value in values)
 
     def write(self, table: str, address: int, count: int, data: bytes) -> None:
-        if table == "holding" and (place := self._whole_writes.get((table, address, count))):
+        if table == "holding" and (place := self.whole_writes.get((table, address, count))):
             self.outputs[place] = data
             return
         keys = [(table, address + step) for step in range(count)]

@@ -12,7 +12,6 @@ LINE = "G92 X0 Y0\nG01 X0.6 Y0.4\nM02\n"
 
 def cutting(job, **options):
     sim = job(LINE, **options)
-    sim.wait(0.5)
     sim.home()
     sim.wait(0.3)
     sim.press("start")

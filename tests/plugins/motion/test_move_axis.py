@@ -5,7 +5,6 @@ from softplc import InputError
 CUT = "G92 X0 Y0\nG01 X0.6\nM02\n"
 MACHINE = """
 extends: wire_fast
-scan: {reset_ms: 1000}
 devices:
   lift: {profile: PROFILE, serial: /nowhere/tty, baud: 115200, timeout_ms: 1000}
 blocks:
