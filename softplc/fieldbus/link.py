@@ -81,6 +81,8 @@ class Link:
             try:
                 if self.transport.send(station.unit, exchange.head + image[exchange.writes]):
                     self._asked, self._sent = exchange, tick
+                elif station.only:
+                    station.due = 0  # It keeps its turn while the connection is made.
             except TransportError as error:
                 self._fail_all(error)
 
