@@ -3,7 +3,7 @@ FUZZ_S ?= 180
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: install demo console test campaign fuzz lint
+.PHONY: install demo console test campaign bench fuzz lint
 
 install: $(READY)
 
@@ -27,6 +27,10 @@ test: $(READY)
 campaign: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
 	PYTHONPATH=tests $(BIN)/python -m campaign.kills --kills 50
+
+bench: $(READY)
+	for part in startup throughput programs fieldbus hmi reaction latency; do \
+		$(BIN)/python benchmarks/$$part.py || exit 1; done
 
 fuzz: $(READY)
 	$(BIN)/pip install --quiet --disable-pip-version-check atheris

@@ -1,0 +1,94 @@
+"""How fast `simulate` cuts, and how a scan's cost grows with the machine and with the program."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from common import zigzag
+
+from softplc import Simulation, load_machine
+
+LINE = "G92X0Y0\nG01X100.Y30.\nM02\n"
+CAVITY = "version: 1\ncycle: cavity\nsize_mm: [10, 10]\ndepth_mm: 5\nundersize_mm: 0.2\nra_um: 2\n"
+AIMS = {"wire_fast": (LINE, 20), "sinker": (CAVITY, 20), "wire_5axis": (LINE, 10)}
+LATE_S = 900
+
+
+def cutting(folder, name, text, overrides=(), **options):
+    machine = load_machine(name, overrides)
+    (path := folder / "job").write_text(text)
+    sim = Simulation(machine, machine.load_program(path, **options))
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: sim.plant.bench.began_s, 300)
+    sim.wait(2)
+    return sim
+
+
+def times_real_time(sim):
+    """The best of five stretches of 10 s, since other work on the computer only ever slows one."""
+    best_s = float("inf")
+    for _ in range(5):
+        started_s = time.process_time()
+        sim.wait(10)
+        best_s = min(best_s, time.process_time() - started_s)
+    assert sim["plc.running"]
+    return 10 / best_s
+
+
+def scan_us(sim):
+    """The median cost of the controller's step alone."""
+    step, costs = sim.controller.step, []
+
+    def timed(inputs):
+        started_ns = time.perf_counter_ns()
+        outputs = step(inputs)
+        costs.append(time.perf_counter_ns() - started_ns)
+        return outputs
+
+    sim.controller.step = timed
+    sim.wait(10)
+    assert sim["plc.running"]
+    return sorted(costs)[len(costs) // 2] / 1000
+
+
+def main(folder):
+    for name, (text, aim) in AIMS.items():
+        for options in ({"thickness": 10.0}, {"thickness": 2.0}) if text == LINE else ({},):
+            sim = cutting(folder, name, text, **options)
+            early = times_real_time(sim)
+            line = f"simulate {name} {options or ''}: {early:.1f}x real time (aim >= {aim})"
+            if options.get("thickness") != 2:
+                sim.wait(LATE_S if name != "wire_5axis" else LATE_S / 3)
+                line += f", {times_real_time(sim):.1f}x after {sim.time_s / 60:.0f} min"
+            print(line, flush=True)
+    plain = cutting(folder, "wire_fast", zigzag(1000))
+    base_us, blocks, tags = (
+        scan_us(plain),
+        len(plain.controller.engine.order),
+        len(plain.controller.tags),
+    )
+    long_us = scan_us(cutting(folder, "wire_fast", zigzag(1_000_000)))
+    print(
+        f"A scan: {base_us:.1f} us; with a 1,000x longer program {long_us / base_us:.2f}x (aim: 1)"
+    )
+    # Each copy reads the generator's points and works in every scan, and none drives a device.
+    copies = 1
+    while True:
+        extra = ", ".join(
+            f"gap{n}: {{type: gap_monitor, device: generator}}" for n in range(copies)
+        )
+        large = cutting(folder, "wire_fast", zigzag(1000), [f"blocks={{{extra}}}"])
+        grown = len(large.controller.engine.order) / blocks, len(large.controller.tags) / tags
+        if min(grown) >= 10:
+            break
+        copies = max(copies + 1, round(copies * 9 / (min(grown) - 1) + 0.5))
+    print(
+        f"With {grown[0]:.0f}x the blocks and {grown[1]:.0f}x the tags: "
+        f"{scan_us(large) / base_us:.1f}x (aim <= 10)"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
