@@ -5,12 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from softplc import InputError, Machine, Origin, Program, decode_text
+from softplc import InputError, Machine, Origin, Program
 
 from ..motion import Kind, Toolpath
-from . import cycles, iso, three_b
+from . import cycles, three_b
 from .extensions import Format
+from .iso import reader as iso
 from .job import Job
+from .text import program_text
 
 
 def compile_program(
@@ -34,10 +36,12 @@ def compile_program(
 
 
 def _read(content: bytes, job: Job) -> Toolpath:
-    text = decode_text(content, job.file)
+    text = program_text(content, job.file)
     for offered in job.machine.extensions(Format):
         if offered.recognises(text):
             return offered.read(text, job)
     if cycles.recognises(text):
         return cycles.read(text, job, [])
-    return (three_b.read if three_b.recognises(text) else iso.read)(text, job.file, job.words)
+    if three_b.recognises(text):
+        return three_b.read(text, job.file, job.words)
+    return iso.read(text, job)

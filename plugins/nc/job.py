@@ -47,6 +47,11 @@ class Job:
         return self.settings.wire_diameter_mm is not None
 
     @property
+    def wire_mm(self) -> float:
+        """The wire's diameter; 0 on a sinker."""
+        return self.settings.wire_diameter_mm or 0.0
+
+    @property
     def words(self) -> dict[str, Any]:
         """The process words that a path starts with."""
         return {"condition": self.condition}
@@ -64,7 +69,7 @@ class Job:
             return float(self.options["offset"])
         # A condition that the table lacks is refused before the job runs, but not by `path`.
         row = self.conditions.get(condition or "", self.conditions[self.condition])
-        return (self.settings.wire_diameter_mm or 0.0) / 2 + row.gap_mm
+        return self.wire_mm / 2 + row.gap_mm
 
     def locate(self, *keys: str | int) -> Origin:
         """The line of a YAML job's key."""

@@ -1,0 +1,181 @@
+"""Takes the loops out of an offset path, and refuses those that hide a feature.
+
+The path is followed from its start. Where it crosses a later piece into that piece's forbidden
+side, it goes on along the later one. What was passed over must be no more than one inside corner.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+
+import numpy as np
+
+from .crossings import Tangled, find_crossings
+from .curves import Curves, Floats
+from .offset import Contour, Misfit, Pieces
+
+ROUNDING_MM = 0.002
+"""Roughness of a contour that comes from its rounded numbers, and is no feature."""
+BRIDGE_MM = 0.001
+OVERCUT_MM = 0.005
+_CORNER_RAD = 0.6
+_LIP_RAD = 0.35
+_CHORD_MM = 0.0002
+_TOO_SMALL = "this slot, step or inside radius is too small"
+
+
+def remove_loops(contour: Contour, pieces: Pieces) -> tuple[Pieces, list[tuple[int, int]]]:
+    """The pieces that the wire follows, and the pairs of rows where the contour overruns itself."""
+    if not len(pieces.slots):
+        return pieces, []
+    walk = _Walk(contour, pieces)
+    if not walk.places and not walk.breaks:
+        return pieces, []
+    troubled = np.concatenate([walk.crossings.earlier.astype(np.intp), walk.breaks])
+    for run in np.unique(walk.runs[troubled.astype(np.intp)]).tolist():
+        walk.follow(int(walk.runs.searchsorted(run)), int(walk.runs.searchsorted(run, "right")) - 1)
+    kept = walk.kept
+    return Pieces(pieces.curves[kept], pieces.slots[kept], pieces.broken[kept]), walk.overruns
+
+
+class _Walk:
+    def __init__(self, contour: Contour, pieces: Pieces) -> None:
+        self.contour, self.pieces, self.curves = contour, pieces, pieces.curves
+        self.runs = contour.runs[pieces.slots // 2]
+        try:
+            self.crossings = find_crossings(pieces.curves, self.runs, pieces.broken)
+        except Tangled:
+            problem = "the contour lies over itself too often to be checked"
+            raise Misfit(self._row(0), problem) from None
+        sides = contour.offsets[pieces.slots[self.crossings.later.astype(np.intp)] // 2]
+        self.entering = np.flatnonzero(self.crossings.turns.imag * sides > 0)
+        self.places: list[float] = self.crossings.earlier[self.entering].tolist()
+        self.breaks: list[int] = np.flatnonzero(pieces.broken).tolist()
+        self.kept = np.ones(len(self.runs), bool)
+        self.overruns: list[tuple[int, int]] = []
+
+    @cached_property
+    def stations(self) -> Floats:
+        """The distance along the contour to each row's start."""
+        return np.concatenate([[0], np.cumsum(self.contour.curves.lengths())])
+
+    def _row(self, piece: int) -> int:
+        return int(self.pieces.slots[piece]) // 2
+
+    def follow(self, first: int, last: int) -> None:
+        begins, ends = self.stations[[self._row(first), self._row(last) + 1]]
+        place, bridged_at = float(first), -np.inf
+        index = bisect_left(self.places, place)
+        while True:
+            ahead = bisect_left(self.breaks, int(place))
+            stop = min(self.breaks[ahead], last) if ahead < len(self.breaks) else last
+            if index < len(self.places) and self.places[index] < stop + 1:
+                later = self._cut_across(int(self.entering[index]), place)
+                place = place if later is None else later
+                index = index + 1 if later is None else bisect_right(self.places, later + 1e-9)
+                continue
+            if stop == last:
+                return
+            row = self._row(stop)
+            reach, station = abs(self.contour.offsets[row]), self.stations[row + 1]
+            step = abs(self.curves.start[stop + 1] - self.curves.end[stop])
+            # The pieces that would close a gap near either end lie beyond that end.
+            if step < BRIDGE_MM and station - bridged_at > reach:
+                bridged_at = station
+            elif ends - station <= reach and self._clear(self.curves.end[stop], row, first, last):
+                self.kept[stop + 1 : last + 1] = False
+                return
+            elif station - begins <= reach:
+                while stop < last and not self._clear(
+                    self.curves.start[stop + 1], row, first, last
+                ):
+                    stop += 1
+                    if stop == last or self.stations[self._row(stop + 1)] - begins > reach:
+                        raise Misfit(row, _TOO_SMALL)
+                self.kept[first : stop + 1] = False
+            else:
+                raise Misfit(min(row + 1, self._row(last)), _TOO_SMALL)
+            place = stop + 1.0
+            index = bisect_left(self.places, place)
+
+    def _clear(self, point: complex, row: int, first: int, last: int) -> bool:
+        reach = abs(self.contour.offsets[row])
+        low, high = self.stations.searchsorted(self.stations[row + 1] + np.array([-4, 4]) * reach)
+        near = slice(max(low - 1, self._row(first)), min(high, self._row(last) + 1))
+        away = np.abs(self.contour.curves[near].nearest(point) - point).min()
+        return bool(away >= reach - ROUNDING_MM)
+
+    def _cut_across(self, crossing: int, place: float) -> float | None:
+        """Leaves out the loop at a crossing and gives the place after it, if it is a loop."""
+        found, curves = self.crossings, self.curves
+        earlier, later = float(found.earlier[crossing]), float(found.later[crossing])
+        a, b, point = int(earlier), int(later), complex(found.points[crossing])
+        slots = int(self.pieces.slots[a]), int(self.pieces.slots[b])
+        low, high = slots[0] // 2, (slots[1] - 1) // 2
+        reach = abs(self.contour.offsets[high])
+        if not self._is_roughness(low, high, point, reach):
+            if self._meets_itself(low, high, point, reach):
+                if reach * (1 - found.turns[crossing].real) > OVERCUT_MM:
+                    self.overruns.append((low, high))
+                return None
+            lips = all(slot % 2 == 0 for slot in slots)
+            lips = lips and min(abs(curves.sweep[a]), abs(curves.sweep[b])) > _LIP_RAD
+            if lips or not self._is_one_corner(low, high, point):
+                inside = self.breaks[bisect_left(self.breaks, a) :][:1]
+                row = min(self._row(inside[0]) + 1, high) if inside and inside[0] < b else low
+                raise Misfit(row, _TOO_SMALL, high if row == low else low)
+        done = max(place - a, 0.0)
+        curves.sweep[a] *= (earlier - a - done) / (1 - done)
+        curves.sweep[b] *= 1 - (later - b)
+        curves.end[a] = curves.start[b] = point
+        self.kept[a + 1 : b] = False
+        return later
+
+    def _is_roughness(self, low: int, high: int, point: complex, reach: float) -> bool:
+        if self.stations[high] - self.stations[low + 1] > 2 * reach:
+            return False
+        corners = self.contour.curves.start[low : high + 2][1:-1]
+        return bool(len(corners) and np.abs(corners - point).max() <= reach + ROUNDING_MM)
+
+    def _feet(self, low: int, high: int, point: complex) -> list[float]:
+        """The stations at which the wire, standing at `point`, touches two rows."""
+        parts = np.clip(self.contour.curves[[low, high]].fractions(point), 0, 1)
+        return list(np.interp([low, high] + parts, *self._around(low, high)))
+
+    def _around(self, low: int, high: int) -> tuple[list[int], Floats]:
+        rows = sorted({low, low + 1, high, high + 1})
+        return rows, self.stations[rows]
+
+    def _stretch(self, begins: float, ends: float) -> Floats:
+        """The contour between two stations, as a polyline."""
+        low = min(int(self.stations.searchsorted(begins, "right")) - 1, len(self.stations) - 2)
+        high = max(int(self.stations.searchsorted(ends)), low + 1)
+        rows, edges = self.contour.curves[low:high], self.stations[low : high + 1]
+        parts = [np.clip((at - edges[:-1]) / np.diff(edges), 0, 1) for at in (begins, ends)]
+        cut = Curves(*map(rows.at, parts), rows.centre, rows.sweep * (parts[1] - parts[0]))  # type: ignore[call-arg]
+        return cut.outline(_CHORD_MM)
+
+    def _meets_itself(self, low: int, high: int, point: complex, reach: float) -> bool:
+        """The programmed contour closes or crosses here, so its offset must too."""
+        from shapely import LineString
+
+        feet, runs = self._feet(low, high, point), self.contour.runs
+        window = min(20 * reach, (feet[1] - feet[0]) / 3)
+        begins = self.stations[runs.searchsorted(runs[low]) + 1]
+        ends = self.stations[runs.searchsorted(runs[low], "right")]
+        one, other = (
+            LineString(self._stretch(max(foot - window, begins), min(foot + window, ends)))
+            for foot in feet
+        )
+        return bool(window > reach / 2 and one.distance(other) <= ROUNDING_MM)
+
+    def _is_one_corner(self, low: int, high: int, point: complex) -> bool:
+        from shapely import LineString
+
+        stretch = LineString(self._stretch(*self._feet(low, high, point)))
+        corners = np.array(stretch.simplify(ROUNDING_MM, preserve_topology=False).coords) @ [1, 1j]
+        sides, offset = np.diff(corners), self.contour.offsets[high]
+        inward = np.angle(sides[1:] * sides[:-1].conj()) * np.sign(offset)
+        room = (np.abs(sides[1:]) + np.abs(sides[:-1])) / 2
+        return np.count_nonzero((inward > _CORNER_RAD) | (inward * abs(offset) > room)) <= 1

@@ -1,0 +1,1 @@
+"""ISO programs: one interpreter, with each dialect as data."""

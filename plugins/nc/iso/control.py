@@ -1,0 +1,217 @@
+"""The state of a program being read, and the moves that its blocks make."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import TYPE_CHECKING, Any
+
+from softplc import Origin
+
+from ...motion import Axis, Kind
+from ..geometry.draft import Draft
+from ..job import Job
+from ..settings import MAX_OFFSET_MM
+from .arcs import RADII_AGREE_MM, centre_by_radius, sweep_of
+from .block import Block
+from .frame import LETTERS, C, Frame, U, V, X, Y, Z
+from .values import Refusal, Terms, Values, combine, terms_of
+
+if TYPE_CHECKING:
+    from .dialects import Dialect
+
+_TWIST_MM = 0.0001
+
+
+class Control:
+    def __init__(self, job: Job, dialect: Dialect, uses_top: bool) -> None:
+        self.job, self.dialect = job, dialect
+        self.draft = Draft(job.file, job.words)
+        self.frame = Frame(job, dialect.absolute_top and uses_top)
+        self.values = Values(dialect.bare_scale)
+        self.file, self.line = job.file, 0
+        self.motion: int | None = None
+        self.absolute_centres = dialect.absolute_centres
+        self.four_axes = "G74" not in dialect.codes
+        self.side = self.lean_side = 0
+        self.offset_mm: float | None = None
+        self.offset_entry: int | None = None
+        self.taper_deg: float | None = None
+        self.wire = "free"
+        """Or "in" its kerf, or "off"."""
+        self.touches = 0
+        self.bare_at: Origin | None = None
+        self.setup: dict[str, float] = {}
+        """Heights that the program gives, by their letters."""
+        self.warnings: list[tuple[Origin, str]] = []
+        self.data: dict[str, Any] = {}
+        self._rotary = next((a for a in job.machine.blocks(Axis) if a.letter == "c"), None)
+        self.draft.place(self.frame.pose(self.frame.at))
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.file, self.line)
+
+    @property
+    def slack_mm(self) -> float:
+        return RADII_AGREE_MM * (2 if self.values.inches else 1)
+
+    def set(self, **words: Any) -> None:
+        merged = self.draft.words | words
+        self.draft.words = {key: value for key, value in merged.items() if value is not None}
+        self.restyle()
+
+    def restyle(self) -> None:
+        draft, hand = self.draft, self.frame.hand
+        draft.side, draft.lean_side = self.side * hand, self.lean_side * hand
+        draft.offset_mm = self._offset_mm() if self.side else 0.0
+        draft.lean = math.tan(math.radians(self.taper_deg or 0.0))
+        draft.restyle()
+
+    def _offset_mm(self) -> float:
+        offset, entry = self.offset_mm, self.offset_entry
+        if entry is not None:
+            offset = self.values.registers.get(entry, self.job.settings.offsets_mm.get(entry))
+        if offset is None:
+            return self.job.offset_mm(self.draft.words.get("condition"))
+        if terms_of(offset):
+            raise Refusal("an offset cannot depend on a touch; give it a fixed value")
+        if not abs(offset) <= MAX_OFFSET_MM:
+            raise Refusal(
+                f"an offset of {offset:g} mm is over {MAX_OFFSET_MM:g} mm; check its unit"
+            )
+        return offset
+
+    def action(self, name: str, **arguments: Any) -> None:
+        self.draft.action(self.line, name, **arguments)
+
+    def need_wire(self) -> None:
+        if self.wire == "off":
+            self.action("thread", implied=True)
+            self.wire = "free"
+
+    def angle(self, text: str) -> float:
+        """A C word, in degrees."""
+        if "." in text or "H" in text or self.dialect.bare_scale == 1 or not text.strip("+-0"):
+            return self.values.scaled(text) if text.strip("+-0.") else float(text)
+        raise Refusal(
+            f"C{text} is neither a condition nor an angle; "
+            "write three digits for a condition, or a point for degrees"
+        )
+
+    def coordinates(self, block: Block) -> dict[str, float]:
+        """Takes a block's axis words."""
+        words, length = block.words, self.values.length
+        return {
+            letter: self.angle(words.pop(letter)) if letter == "C" else length(words.pop(letter))
+            for letter in LETTERS
+            if letter in words
+        }
+
+    def move(self, block: Block) -> None:
+        """Makes the block's own move, if it has one."""
+        block.moved, frame, words = True, self.frame, block.words
+        values = self.coordinates(block)
+        curved = self.motion in (2, 3)
+        if not values and not (curved and ("I" in words or "J" in words)):
+            return
+        if self.motion is None:
+            raise Refusal("no motion code is in force; add G00 or G01")
+        if not self.four_axes and (values.get("U") or values.get("V")):
+            raise Refusal("U and V move only between G74 and G75; add G74 above")
+        if frame.system not in frame.known and not frame.incremental:
+            frame.known.add(frame.system)
+            problem = "is not set, so it has the zero of G54; set it with G92 or 'work_offsets'"
+            self.warnings.append((self.origin, f"{frame.system} {problem}"))
+        if "C" in values and self._rotary and not frame.incremental:
+            values["C"] = self._rotary.destination(frame.reading("C"), values["C"])
+        at, terms = frame.target(values)
+        if not self.four_axes:
+            at[U] = at[V] = 0.0
+        self.go(at, terms, self.motion == 0, self._arc(block, at) if curved else None)
+
+    def _arc(self, block: Block, at: list[float]) -> tuple[complex, float]:
+        frame, words = self.frame, block.words
+        start, end = complex(*frame.at[:2]), complex(*at[:2])
+        turn = (1 if self.motion == 3 else -1) * frame.hand
+        if "I" in words or "J" in words:
+            given = {k: self.values.length(words.pop(k)) for k in "IJ" if k in words}
+            if any(map(terms_of, given.values())):
+                raise Refusal("an arc cannot depend on a touch; give its centre as numbers")
+            if self.absolute_centres:
+                x, y = (given.get(i, frame.reading(axis)) for i, axis in ("IX", "JY"))
+                centre = complex(*frame.zero[:2]) + frame.vector(x, y)
+            else:
+                centre = start + frame.vector(given.get("I", 0.0), given.get("J", 0.0))
+        elif "R" in words and self.dialect.radius_arcs:
+            radius = self.values.length(words.pop("R"))
+            centre = centre_by_radius(start, end, radius, turn, self.slack_mm)
+        else:
+            raise Refusal("the arc has no centre; add I and J, or G01 if it is a line")
+        return centre, sweep_of(start, end, centre, turn, self.slack_mm)
+
+    def go(
+        self,
+        at: list[float],
+        terms: list[Terms],
+        rapid: bool,
+        arc: tuple[complex, float] | None = None,
+    ) -> None:
+        frame, kind = self.frame, Kind.RAPID if rapid else Kind.CUT
+        shifts = terms != frame.terms
+        if not (shifts or (arc and arc[1]) or math.dist(at, frame.at) > 1e-9):
+            self._end_move()
+            return
+        if not rapid and self.job.has_wire:
+            self.need_wire()
+            self.wire = "in"
+        elif self.wire == "in" and (shifts or at[:Z] + at[U:] != frame.at[:Z] + frame.at[U:]):
+            self.action("unthread", implied=True)
+            self.wire = "off"
+        if shifts:
+            self._shift(terms, rapid)
+        if arc and arc[1]:
+            self._curve(kind, at, *arc)
+        elif math.dist(at, frame.at) > 1e-9:
+            self.draft.move(kind, self.line, frame.pose(at))
+        frame.at, frame.terms, frame.moved = at, terms, True
+        self._end_move()
+
+    def _end_move(self) -> None:
+        if self.bare_at is None and self.values.saw_bare:
+            self.bare_at = self.origin
+        if "ignore_contact" in self.draft.words:
+            self.set(ignore_contact=None)
+
+    def _shift(self, terms: list[Terms], rapid: bool) -> None:
+        changes = [combine(new, old, -1) for new, old in zip(terms, self.frame.terms, strict=True)]
+        if not any(changes):
+            return
+        if not rapid or any(changes[U:]):
+            raise Refusal(
+                "where this move ends depends on a touch, which only a rapid in X, Y or Z may; "
+                "name the touched place with G92 first"
+            )
+        pairs = ([[key, share] for key, share in change.items()] for change in changes)
+        self.action("shift", **{a: p for a, p in zip("xyz", pairs, strict=False) if p})
+
+    def _curve(self, kind: Kind, at: list[float], centre: complex, sweep: float) -> None:
+        frame, bottom = self.frame, (centre.real, centre.imag, sweep)
+        was = frame.at
+        if frame.absolute_top:
+            self.draft.move(kind, self.line, frame.pose(at), (*bottom, 0.0, 0.0, 0.0))
+        elif at[U:C] == was[U:C]:
+            top = centre.real + at[U], centre.imag + at[V], sweep
+            self.draft.move(kind, self.line, frame.pose(at), bottom + top)
+        else:
+            # An arc plus a changing lean is no arc, so the top follows it in chords.
+            arm, end_radius = complex(*was[:2]) - centre, abs(complex(*at[:2]) - centre)
+            count = math.ceil(abs(sweep) * math.sqrt(abs(arm) / (8 * _TWIST_MM)))
+            for step in range(1, count + 1):
+                part = step / count
+                here = [old + (new - old) * part for old, new in zip(was, at, strict=True)]
+                growth = 1 + (end_radius / abs(arm) - 1) * part
+                point = centre + arm * growth * cmath.exp(1j * sweep * part)
+                here[X], here[Y] = point.real, point.imag
+                piece = centre.real, centre.imag, sweep / count, 0.0, 0.0, 0.0
+                self.draft.move(kind, self.line, frame.pose(here if step < count else at), piece)

@@ -1,0 +1,199 @@
+"""Reads a program's blocks in the order in which they run."""
+
+from __future__ import annotations
+
+import re
+
+from softplc import InputError, Origin
+
+from ..job import MAX_BLOCKS, Job
+from . import plain
+from .block import Block, code_name, without_number
+from .codes import Meaning, Phase, whole_number
+from .control import Control
+from .dialects import Dialect
+from .plugin_codes import offered_codes
+from .source import GAP, Source
+from .subprograms import MAX_DEPTH, MAX_REPEATS, Subprograms, Target, count_blocks
+from .values import EXPRESSION, NUMBER, Refusal
+
+MAX_LINE_CHARACTERS = 2000
+
+_ENDS = ("M02", "M30")
+_ASSIGNMENT = re.compile(rf"H(\d{{1,5}})=({EXPRESSION})(?![\d.{GAP}])")
+_CONDITION_ROW = re.compile(rf"(C\d{{3}})=((?:[-+]?{NUMBER}{GAP}?)++)")
+_TOO_MANY = f"more than the limit of {MAX_BLOCKS:,} blocks; split it"
+
+
+class OverLimit(InputError):
+    """No other dialect would do better."""
+
+
+class Interpreter:
+    def __init__(self, text: str, job: Job, dialect: Dialect) -> None:
+        self.dialect, self.source = dialect, Source(text, job.file, dialect.semicolon_comments)
+        text = self.source.text
+        self.control = Control(job, dialect, uses_top="U" in text or "V" in text)
+        self._offered = offered_codes(job, dialect.name)
+        self._subprograms = Subprograms(job)
+        self._blocks = count_blocks(text, 0, len(text), MAX_BLOCKS // 10)
+        self._callers: list[str] = []
+        self._called_at, self._called_files = 0, False
+
+    def run(self) -> Control:
+        control = self.control
+        if self._blocks > MAX_BLOCKS:
+            raise OverLimit(Origin(control.file), f"the program has {_TOO_MANY}")
+        try:
+            if not self._read(Target(self.source, 0), 1) and not self.source.closed:
+                problem = "the program ends without M02; check that the file is complete"
+                control.warnings.append((control.origin, problem))
+        except Refusal as refusal:
+            raise InputError(control.origin, str(refusal)) from None
+        return control
+
+    def _read(self, target: Target, line: int) -> str:
+        """Reads on from a place. Gives the code that ended that, or nothing at the file's end."""
+        control, (source, place) = self.control, target
+        text, one_by_one = source.text, 0
+        while place < len(text):
+            if place >= one_by_one and plain.ready(control):
+                match = plain.STRETCH.match(text, place)
+                one_by_one = match.end() if match else place
+                count = text.count("\n", place, one_by_one)
+                if count >= plain.LEAST_LINES and plain.read_stretch(
+                    control, text[place:one_by_one], line
+                ):
+                    place, line = one_by_one, line + count
+                    continue
+            end = text.index("\n", place)
+            for block in text[place:end].split(";"):
+                if block:
+                    control.line = line
+                    if ending := self._block(block, source):
+                        return ending
+            place, line = end + 1, line + 1
+        return ""
+
+    def _block(self, text: str, source: Source) -> str:
+        control = self.control
+        if len(text) > MAX_LINE_CHARACTERS:
+            raise Refusal(f"a block is limited to {MAX_LINE_CHARACTERS} characters; split it")
+        text = without_number(text)
+        if "=" in text and self.dialect.registers:
+            text = self._assign(text, source)
+        block = Block(text, self.dialect.registers)
+        meanings, flow = self._meanings(block) if block.codes or block.tools else ([], "")
+        block.check_numbers("".join([meaning.bare_letters for meaning in meanings]))
+        repeats, called = self._call_of(block, flow, source) if flow else (0, None)
+        while meanings and meanings[-1].phase == Phase.MODE:
+            meanings.pop().run(control, block)
+        for letter, run in self.dialect.words.items():
+            if letter in block.words:
+                run(control, block)
+        while meanings and meanings[-1].phase < Phase.AFTER_MOVE:
+            meanings.pop().run(control, block)
+        if not block.moved:
+            control.move(block)
+        block.refuse_the_rest()
+        while meanings:
+            meanings.pop().run(control, block)
+        if called:
+            return self._call(flow, called, repeats)
+        return self._leave(flow) if flow else ""
+
+    def _assign(self, text: str, source: Source) -> str:
+        """Takes in a condition row or registers' values, and gives what is left of the block."""
+        control = self.control
+        if row := _CONDITION_ROW.fullmatch(text):
+            values = [float(value) for value in re.findall(rf"[-+]?{NUMBER}", row[2])]
+            columns = source.columns if len(source.columns) == len(values) else []
+            entry = {"line": control.line, "values": values, "columns": columns}
+            control.data.setdefault("conditions", {})[row[1]] = entry
+            return ""
+        while match := _ASSIGNMENT.match(text):
+            control.values.registers[int(match[1])] = control.values.length(match[2])
+            text = text[match.end() :]
+        return text
+
+    def _meanings(self, block: Block) -> tuple[list[Meaning], str]:
+        """A block's codes with the first to act last, and the one that leaves the block, if any."""
+        meanings, groups, flow = [], dict[str, str](), ""
+        names = block.codes[:]
+        while names or block.tools:
+            name = names.pop(0) if names else code_name("T", block.tools.pop(0))
+            if name in _ENDS or name in self.dialect.flow:
+                group, flow = "flow", name
+            else:
+                meanings.append(meaning := self._meaning(name, block))
+                group = meaning.group
+            if group and groups.setdefault(group, name) != name:
+                raise Refusal(f"{groups[group]} and {name} cannot share a block; part them")
+        meanings.sort(key=lambda meaning: meaning.phase)
+        return meanings[::-1], flow
+
+    def _meaning(self, name: str, block: Block) -> Meaning:
+        for needed, meaning in self._offered.get(name, ()):
+            if not needed or block.has(needed):
+                if "T" in meaning.letters and block.tools:
+                    block.words["T"] = block.tools.pop(0)
+                for letter in meaning.letters:
+                    if letter in block.words:
+                        block.words[letter.lower()] = block.words.pop(letter)
+                return meaning
+        if name not in self.dialect.codes:
+            raise Refusal(
+                f"{name} is an unknown code in the {self.dialect.name} dialect on this machine; "
+                "correct or remove it"
+            )
+        return self.dialect.codes[name]
+
+    def _call_of(self, block: Block, code: str, source: Source) -> tuple[int, Target | None]:
+        if code not in ("M96", "M98"):
+            return 0, None
+        number, origin = whole_number(block, "P", "the subprogram's number"), self.control.origin
+        repeats = whole_number(block, "L", "the repeats") if "L" in block.words else 1
+        if repeats > MAX_REPEATS:
+            raise OverLimit(origin, f"L is over the limit of {MAX_REPEATS:,} repeats; lower it")
+        if code == "M96":
+            target = self._subprograms.file(source.names[number], origin)
+            self._called_files = True
+        else:
+            target = Target(source, source.find(number))
+        if not self._callers:
+            self._blocks += repeats * self._subprograms.size(target, origin)
+            if self._blocks > MAX_BLOCKS:
+                raise OverLimit(origin, f"with this call the program expands to {_TOO_MANY}")
+        return repeats, target
+
+    def _call(self, code: str, target: Target, repeats: int) -> str:
+        control = self.control
+        if len(self._callers) >= MAX_DEPTH:
+            raise Refusal(f"calls nest past the limit of call depth, {MAX_DEPTH}; flatten them")
+        file, line, called_at = control.file, control.line, self._called_at
+        self._callers.append(code)
+        if code == "M96":
+            control.file, self._called_at = target.source.file, called_at or line
+            control.draft.read_from(control.file, self._called_at)
+        for _ in range(repeats):
+            ending = self._read(target, self._subprograms.line_of(target))
+            if ending in _ENDS:
+                return ending
+            if code == "M98" and not ending:
+                raise Refusal("the subprogram ends without M99; add it")
+        self._callers.pop()
+        control.file, control.line, self._called_at = file, line, called_at
+        if code == "M96":
+            control.draft.read_from(file, called_at)
+        return ""
+
+    def _leave(self, code: str) -> str:
+        if code in _ENDS:
+            if "M96" in self._callers:
+                raise Refusal(f"{code} in a called file could end it or the whole job; write M97")
+        elif not self._callers:
+            # Some controls close a series of M96 calls with an M97 in the main program.
+            if code == "M97" and self._called_files:
+                return ""
+            raise Refusal(f"{code} has no call to return to; end the main program with M02")
+        return code

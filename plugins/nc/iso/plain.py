@@ -1,0 +1,112 @@
+"""Reads a long stretch of plain cutting blocks at once. It must agree with `Control.move`."""
+
+from __future__ import annotations
+
+import re
+import string
+
+import numpy as np
+
+from ...motion import Kind
+from ..geometry.curves import NOTHING_MM, Flags, Floats, Points
+from .arcs import CLOSES_MM, FLAT_MM, MAX_LENGTH_MM
+from .control import Control
+from .frame import MAX_COORDINATE, U, V
+from .values import MM_PER_INCH, terms_of
+
+LEAST_LINES = 32
+_NUMBER = r"[-+]?+(?:[0-9]{1,15}+(?:\.[0-9]{0,20}+)?+|\.[0-9]{1,20}+)"
+_WORDS = "".join(f"(?:{letter}{_NUMBER})?+" for letter in "XYIJF")
+STRETCH = re.compile(rf"(?:(?:N[0-9]{{1,9}}+)?+(?:G0?[123])?+{_WORDS};?\n){{0,16384}}")
+_BLANK = bytes.maketrans(f"{string.ascii_uppercase};".encode(), b" " * 27)
+
+
+def ready(control: Control) -> bool:
+    """Whether the next cuts need nothing but their rows."""
+    frame = control.frame
+    return (
+        bool(control.motion)
+        and frame.moved
+        and (control.wire == "in" or not control.job.has_wire)
+        and not (frame.absolute_top or frame.at[U] or frame.at[V])
+        and frame.system in frame.known
+        and "ignore_contact" not in control.draft.words
+        and all(frame.terms[axis] == terms_of(frame.zero[axis]) for axis in (0, 1))
+    )
+
+
+def read_stretch(control: Control, text: str, first_line: int) -> bool:
+    """False, with nothing changed, if a block needs reading by itself or may be wrong."""
+    frame, data = control.frame, text.encode()
+    characters = np.frombuffer(data, np.uint8)
+    places = np.flatnonzero(characters >= ord("A"))
+    if not len(places):
+        return True
+    letters, numbers = characters[places], np.fromstring(data.translate(_BLANK), sep=" ")
+    line_ends = np.flatnonzero(characters == ord("\n"))
+    lines, count = line_ends.searchsorted(places), len(line_ends)
+    bare = np.isin(letters, list(b"XYIJ")) & (numbers != 0) & (control.values.bare_scale != 1)
+    bare[places.searchsorted(np.flatnonzero(characters == ord("."))) - 1] = False
+    if control.values.inches and bare.any():
+        return False
+    lengths = np.where(
+        bare, numbers / 1000, numbers * (MM_PER_INCH if control.values.inches else 1)
+    )
+
+    def column(letter: str, values: Floats) -> tuple[Floats, Flags]:
+        table, which = np.full(count, np.nan), letters == ord(letter)
+        table[lines[which]] = values[which]
+        return table, ~np.isnan(table)
+
+    motions = _carried(*column("G", numbers), control.motion or 0)[1:]
+    points, centres = np.empty(count + 1, complex), np.empty(count, complex)
+    moves, centred = np.zeros((2, count), bool)
+    for letter, centre_letter in ("XI", "YJ"):
+        axis, sign = frame.axes[letter]
+        (values, given), (arms, has_arm) = column(letter, lengths), column(centre_letter, lengths)
+        if frame.incremental:
+            track = np.cumsum(np.append(frame.at[axis], np.where(given, sign * values, 0)))
+        else:
+            track = _carried(frame.zero[axis] + sign * values, given, frame.at[axis])
+        base = frame.zero[axis] if control.absolute_centres else track[:-1]
+        (points.imag if axis else points.real)[:] = track
+        (centres.imag if axis else centres.real)[:] = np.where(
+            has_arm, base + sign * arms, track[:-1]
+        )
+        moves, centred = moves | given, centred | has_arm
+    arcs, sweeps = np.flatnonzero(centred), np.zeros(count)
+    if np.any(centred != ((motions > 1) & (moves | centred))) or abs(points).max() > MAX_COORDINATE:
+        return False
+    turns = np.where(motions[arcs] == 3, 1, -1) * frame.hand
+    angles = _sweeps(points[arcs], points[arcs + 1], centres[arcs], turns, control.slack_mm)
+    if angles is None:
+        return False
+    sweeps[arcs] = angles
+    rows = np.flatnonzero((sweeps != 0) | (np.abs(np.diff(points)) > NOTHING_MM))
+    centres[sweeps == 0] = 0
+    control.draft.extend(Kind.CUT, first_line + rows, points[rows + 1], centres[rows], sweeps[rows])
+    frame.at = [float(points[-1].real), float(points[-1].imag), *frame.at[2:]]
+    control.motion = int(motions[-1])
+    if bare.any() and control.bare_at is None:
+        control.bare_at = control.origin._replace(line=first_line + int(lines[bare.argmax()]))
+    return True
+
+
+def _carried(values: Floats, given: Flags, before: float) -> Floats:
+    """`before`, then each value, or the last one where none is given."""
+    known = np.append(before, values[given])
+    return known[np.append(0, np.cumsum(given))]
+
+
+def _sweeps(
+    start: Points, end: Points, centre: Points, turns: Floats, slack_mm: float
+) -> Floats | None:
+    arm, chord = start - centre, end - start
+    radii, end_radii = np.abs(arm), np.abs(end - centre)
+    seen = chord * arm.conj()
+    angles = turns * np.arctan2(seen.imag, radii**2 + seen.real)
+    angles = np.where(np.abs(chord) < CLOSES_MM, 2 * np.pi, angles + 2 * np.pi * (angles <= 0))
+    wrong = (np.abs(radii - end_radii) > slack_mm) | (np.minimum(radii, end_radii) < CLOSES_MM)
+    if np.any(wrong | (radii * angles > MAX_LENGTH_MM)):
+        return None
+    return np.where(radii * angles**2 > 8 * FLAT_MM, turns * angles, 0.0)

@@ -1,0 +1,109 @@
+"""Compiles an ISO program, and says which dialect would fit one that is refused."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from softplc import InputError, Origin
+
+from ...motion import Toolpath
+from ..geometry.curves import Curves, batches
+from ..geometry.faces import wire_path
+from ..geometry.planes import onto_faces
+from ..job import Job
+from .control import Control
+from .dialects import DIALECTS, dialect_for
+from .interpreter import Interpreter, OverLimit
+
+TINY_IN_WIRES = 1.5
+TINY_FOR_A_SINKER_MM = 0.05
+_WORTH_RETRYING_CHARACTERS = 4_000_000
+_GUIDES = {"W": "lower_guide_mm", "S": "upper_guide_mm"}
+
+
+def read(text: str, job: Job) -> Toolpath:
+    control = _interpret(text, job)
+    for origin, warning in control.warnings:
+        job.warn(origin, warning)
+    setup, program = control.setup, job.program
+    guides = {key: setup[letter] for letter, key in _GUIDES.items() if letter in setup}
+    program.setup |= guides
+    program.data |= guides | control.data
+    if "H" in setup:
+        if job.options.get("thickness", setup["H"]) != setup["H"]:
+            job.warn(
+                Origin(job.file), f"the program's H of {setup['H']:g} mm overrides --thickness"
+            )
+        job.thickness_mm = setup["H"]
+    elif "TN" in setup and "thickness" not in job.options:
+        job.thickness_mm = max(setup["TN"], setup.get("TP", 0.0)) or job.thickness_mm
+    planes = setup.get("TP", 0.0), setup.get("TN", job.thickness_mm)
+    if planes[0] == planes[1]:
+        if control.taper_deg or np.ptp(
+            np.diff(control.draft.nominal().poses[:, [0, 3, 1, 4]])[:, ::2]
+        ):
+            raise InputError(Origin(job.file), "TP and TN are at one height; set them apart")
+        planes = 0.0, job.thickness_mm
+    return onto_faces(
+        wire_path(control.draft, job, abs(planes[1] - planes[0])), planes, job.thickness_mm
+    )
+
+
+def _interpret(text: str, job: Job) -> Control:
+    chosen = job.options.get("dialect", job.settings.dialect)
+    if chosen not in DIALECTS:
+        raise InputError(Origin("--dialect"), f"use one of: {', '.join(DIALECTS)}")
+    try:
+        return _run(text, job, chosen)
+    except OverLimit:
+        raise
+    except InputError as error:
+        (origin, message), *_ = error.problems
+        if "--dialect" in message or len(text) > _WORTH_RETRYING_CHARACTERS:
+            raise
+        if fitting := _best_fit(text, job, chosen, origin):
+            message += f". It reads as {fitting}; if that is what it is, give --dialect {fitting}"
+        raise InputError(origin, message) from None
+
+
+def _best_fit(text: str, job: Job, chosen: str, stopped_at: Origin) -> str:
+    """A dialect that reads all of the program, or else at least gets much further."""
+    best, furthest = "", 2 * stopped_at.line + 10
+    for name in DIALECTS:
+        try:
+            if name != chosen and len(_run(text, job, name).draft):
+                return name
+        except InputError as error:
+            origin = error.problems[0][0]
+            if origin.file == stopped_at.file and origin.line > furthest:
+                best, furthest = name, origin.line
+    return best
+
+
+def _run(text: str, job: Job, name: str) -> Control:
+    control = Interpreter(text, job, dialect_for(name, job.has_wire)).run()
+    if control.bare_at and not control.touches:
+        size_mm = _size_mm(control)
+        if size_mm < (TINY_IN_WIRES * job.wire_mm or TINY_FOR_A_SINKER_MM):
+            raise InputError(
+                control.bare_at,
+                f"a number without a point is micrometres in the {name} dialect, which makes the "
+                f"whole part {size_mm:.3f} mm across; if millimetres are meant, add points or "
+                "give --dialect rs274",
+            )
+    return control
+
+
+def _size_mm(control: Control) -> float:
+    path = control.draft.nominal()
+    heights = path.poses[:, 2]
+    if not control.job.has_wire:
+        # The electrode's start above the work is not the program's doing.
+        heights = np.where(heights == control.frame.start_height_mm, 0.0, heights)
+    size = max(float(np.ptp(heights)), float(np.ptp(path.poses[:, 5])))
+    for top in (False, True):
+        for rows in batches(len(path)):
+            low, high = Curves.of_face(path.poses, path.arcs, top)[rows].bounds()
+            if (size := max(size, float((high.max(axis=1) - low.min(axis=1)).max()))) > 2:
+                return size
+    return size

@@ -1,0 +1,36 @@
+"""A program's text, with the characters of East Asian keyboards made plain."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import unicodedata
+
+from softplc import decode_text
+
+_FULL_WIDTH = re.compile("[\uff01-\uff5e\u3000]")
+_LOOKALIKES = {0x2212: "-", 0x2013: "-", 0x2014: "-", 0x3002: ".", 0x200B: "", 0xFEFF: ""}
+
+
+def program_text(content: bytes, file: str) -> str:
+    text = decode_text(content, file)
+    if text.isascii():
+        return text
+    # Shift-JIS is mostly valid GBK too. Only full-width words need the two told apart.
+    with contextlib.suppress(UnicodeError):
+        japanese = content.decode("cp932")
+        if len(_FULL_WIDTH.findall(japanese)) > len(_FULL_WIDTH.findall(text)) and not _is_utf8(
+            content
+        ):
+            text = decode_text(japanese.encode(), file)
+    return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+
+
+def _is_utf8(content: bytes) -> bool:
+    return content.decode(errors="ignore").encode() == content
+
+
+def shown(text: str) -> str:
+    """A piece of a program, fit for a message."""
+    printable = "".join(c if c.isprintable() else "?" for c in text.strip()[:40])
+    return f"'{printable}{'...' * (len(text.strip()) > 40)}'"
