@@ -84,7 +84,7 @@ def _check_radii(part: Curves, before: Floats, after: Floats, leads: Flags, firs
 def _corners(
     contour: Contour, rows: Indices, ends: Points, starts: Points, mitre: bool
 ) -> tuple[Points, Floats, Floats, Floats, Flags]:
-    """After each row: the meeting point, the share it takes off either side, the arc, and if met."""
+    """After each row: the meeting point, what it takes off either side, the arc, and if met."""
     a, b, offsets = contour.curves[rows], contour.curves[rows + 1], contour.offsets[rows]
     arriving = a.tangents(a.end)
     turns = _turns(a, b, np.angle(b.tangents(b.start) * arriving.conj()), offsets)
