@@ -15,7 +15,8 @@ programs: {wire_diameter_mm: 0.18}
 
 blocks:
   spool: {density_kg_m3: 10200}
-  lag: {load_n_m_a: 0.0025, modulus_gpa: 320}
+  back_off: {bearable: 0.14}
+  lag: {load_n_m_a: 0.0015, modulus_gpa: 320}
   servo: {reference: 0.45, gain_mm_s: 0.7}
   kinematics:
     guides: swivelling

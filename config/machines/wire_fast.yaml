@@ -21,7 +21,7 @@ blocks:
   gap: {type: gap_monitor, device: generator}
   servo: {type: gap_servo}
   back_off: {type: back_off}
-  lag: {type: wire_lag, load_n_m_a: 0.002}
+  lag: {type: wire_lag, load_n_m_a: 0.0016}
   corners: {type: corner_control, usually_on: false}
   kinematics:
     type: taper

@@ -15,7 +15,8 @@ blocks:
   feed: {speed_m_s: 0.1}
   tension: {setpoint_n: 5, max_n: 6, full_brake_n: 8, ramp_n_s: 20}
   spool: {density_kg_m3: 19300}
-  lag: {load_n_m_a: 0.075, modulus_gpa: 400}
+  back_off: {bearable: 0.18}
+  lag: {load_n_m_a: 0.068, modulus_gpa: 400}
   servo: {reference: 0.45, gain_mm_s: 0.3, max_feed_mm_s: 0.4, retreat_mm_s: 0.3, return_mm_s: 0.1}
   kinematics: {lower_guide_mm: 5, upper_guide_mm: 45, max_angle_deg: 15}
   path: {rapid_mm_s: 5, idle_feed_mm_s: 0.3, corner_step_mm_s: 0.1}

@@ -24,7 +24,7 @@ blocks:
   gap: {type: gap_monitor, device: generator}
   servo: {type: gap_servo, reference: 0.35, gain_mm_s: 0.8}
   back_off: {type: back_off, bearable: 0.11}
-  lag: {type: wire_lag, load_n_m_a: 0.006, modulus_gpa: 100}
+  lag: {type: wire_lag, load_n_m_a: 0.0043, modulus_gpa: 100}
   corners: {type: corner_control}
   kinematics: {type: taper, guides: dies, lower_guide_mm: 30, upper_guide_mm: 130, max_angle_deg: 30}
   path: {type: follower}

@@ -1,1 +1,1 @@
-"""Wire cutting: the wire's run, and threading."""
+"""Wire cutting: taper, the wire's run, threading, and corner control."""

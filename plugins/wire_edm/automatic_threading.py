@@ -50,7 +50,8 @@ class AutomaticThreading(Threading):
     def scan(self, dt: float) -> None:
         self.cutter_on = self.threader_on = False
         super().scan(dt)
-        self.thread_lamp = self.missed.active and not self.wire_ok
+        asking = self.missed.active or (self.thread_lamp and not self.plc.running)
+        self.thread_lamp = asking and self.plc.in_job and not self.wire_ok
         self.unthread_lamp = self.unthread_lamp or (self.uncut.active and self.wire_ok)
         if self.wire_ok:
             if self.tries:

@@ -35,7 +35,9 @@ class BackOff(Block):
 
     bearable = Parameter(0.16, low=0.01, high=1, doc="Share of arcs, of either kind, to allow")
     max_scale = Parameter(4.0, low=1, high=10, doc="The most that the off time is lengthened")
-    step_scale = Parameter(2.0, low=1, high=10, doc="What it is lengthened by after a step or break")
+    step_scale = Parameter(
+        2.0, low=1, high=10, doc="What it is lengthened by after a step or break"
+    )
     step_mm = Parameter(0.5, unit="mm", low=0, high=50, doc="How far that lasts")
 
     arcing = Output(float, doc="Smoothed share of arcs, of either kind")

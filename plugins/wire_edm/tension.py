@@ -16,6 +16,7 @@ from softplc import (
 )
 
 SETTLED = 0.02
+SETTLED_S = 0.04
 ASTRAY = 0.15
 
 
@@ -44,6 +45,7 @@ class Tension(Block):
     )
 
     integral_n = Variable(0.0)
+    settled_s = Variable(0.0)
     unsteady_s = Variable(0.0)
 
     def setup(self, machine: Machine) -> None:
@@ -57,7 +59,7 @@ class Tension(Block):
         self.measured_n = self.tension_n
         if not self.running:
             self.brake = self.target_n = self.integral_n = self.unsteady_s = 0.0
-            self.steady = False
+            self.steady, self.settled_s = False, 0.0
             return
         goal_n, step_n = min(self.setpoint_n * self.scale, self.max_n), self.ramp_n_s * dt
         self.target_n = target_n = min(max(goal_n, self.target_n - step_n), self.target_n + step_n)
@@ -69,7 +71,9 @@ class Tension(Block):
         if self.steady:
             self.steady = abs(error_n) < ASTRAY * target_n
         else:
-            self.steady = abs(goal_n - self.tension_n) < SETTLED * goal_n
+            settled = abs(goal_n - self.tension_n) < SETTLED * goal_n
+            self.settled_s = self.settled_s + dt if settled else 0.0
+            self.steady = self.settled_s >= SETTLED_S
         self.unsteady_s = 0.0 if self.steady else self.unsteady_s + dt
         if self.unsteady_s > self.steady_within_s:
             self.astray.trip(f"{self.tension_n:.1f} N for {goal_n:.1f} N")

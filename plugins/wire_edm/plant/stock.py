@@ -11,6 +11,7 @@ from softplc import Input, Output, PlantModel, Setting, Variable
 
 from .front import Front
 from .gauges import EVERY_RADII, Point, kerf_mm, measure_ring
+from .picture import draw_stock
 from .sheet import Sheet
 from .workpiece import Workpiece
 
@@ -104,10 +105,9 @@ class Stock(PlantModel):
         return complex(math.cos(angle), math.sin(angle))
 
     def _cut(self, dt: float) -> None:
+        self._split_if_leaning()
         x, y, slope_x, slope_y = self._line()
         reach_mm, removal_mm3, nearest = self.reach_mm, self.removal_mm3, self.fronts[0]
-        if len(self.layers) == 1 and math.hypot(slope_x, slope_y) * self.thickness_mm > UPRIGHT_MM:
-            self._split()
         if len(self.fronts) == 1:
             height_mm = nearest.height_mm
             x, y = x + slope_x * height_mm, y + slope_y * height_mm
@@ -161,8 +161,14 @@ class Stock(PlantModel):
             height_mm = thickness_mm + boss.height_mm / 2
             self.fronts.append(Front(sheet, radius_mm, height_mm, boss.height_mm))
 
-    def _split(self) -> None:
-        middle, thickness_mm = self.layers[0], self.thickness_mm
+    def _split_if_leaning(self) -> None:
+        thickness_mm = self.thickness_mm
+        if (
+            len(self.layers) > 1
+            or math.hypot(self.slope_x, self.slope_y) * thickness_mm < UPRIGHT_MM
+        ):
+            return
+        middle = self.layers[0]
         middle.share_mm = thickness_mm / 2
         bottom, top = (
             Front(middle.sheet.copy(), middle.radius_mm, height_mm, thickness_mm / 4)
@@ -174,9 +180,8 @@ class Stock(PlantModel):
     def _enter(self) -> None:
         if not self.layers:
             self._clamp()
+        self._split_if_leaning()
         x, y, slope_x, slope_y = self._line()
-        if len(self.layers) == 1 and math.hypot(slope_x, slope_y) * self.thickness_mm > UPRIGHT_MM:
-            self._split()
         for front in self.fronts:
             at, sheet = (x + slope_x * front.height_mm, y + slope_y * front.height_mm), front.sheet
             # A wire that fits, as it does in a kerf or against an edge, needs no hole.
@@ -203,6 +208,4 @@ class Stock(PlantModel):
         return found
 
     def draw(self, axes: Any) -> None:
-        from .picture import draw_stock
-
         draw_stock(axes, self.clamped, self.layers)
