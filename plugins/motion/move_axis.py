@@ -173,3 +173,17 @@ class MoveAxis(Block):
 
     def _halt(self) -> None:
         self.move, self.home, self.stop, self.asked_s = False, False, True, 0.0
+
+
+class MoveTable(MoveAxis):
+    """An indexing table: the same in degrees. Its count does not wrap."""
+
+    feedback = Input(float, unit="deg", safety=True, doc="From the drive's own home")
+    demand = Input(float, unit="deg", default=0.0, doc="Where a running job wants it")
+    travel: Setting[tuple[float, float]] = Setting(tuple[float, float], unit="deg", doc="Limits")
+    max_speed = Setting(float, 10.0, unit="deg/s", low=0.001, high=1000, doc="Of every move")
+    tolerance = Setting(float, 0.005, unit="deg", low=1e-6, doc="A move must end this close")
+    goal = Parameter(0.0, unit="deg", low=-1e5, high=1e5, doc="Where `go` takes it")
+    target = Output(float, unit="deg", safe=HOLD, io=True, safety=True, doc="Of the last move")
+    speed = Output(float, unit="deg/s", safe=HOLD, io=True, safety=True, doc="Of the last move")
+    position = Output(float, unit="deg", safe=HOLD, doc="Measured, in machine coordinates")

@@ -6,7 +6,7 @@ from .axis import Axis
 from .emergency_stop import EmergencyStop
 from .follower import Follower
 from .kinematics import Kinematics
-from .move_axis import MoveAxis
+from .move_axis import MoveAxis, MoveTable
 from .outline import outline
 
 API_VERSION = 1
@@ -20,6 +20,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "emergency_stop": EmergencyStop,
         "follower": Follower,
         "move_axis": MoveAxis,
+        "move_table": MoveTable,
     }
 
 
@@ -36,7 +37,12 @@ def softplc_extensions() -> list[object]:
 @hookimpl
 def softplc_plant_models() -> dict[str, type[PlantModel]]:
     from .plant.drive import Drive
-    from .plant.move_drive import MoveDrive
+    from .plant.move_drive import MoveDrive, MoveTableDrive
     from .plant.safety_circuit import SafetyCircuit
 
-    return {"drive": Drive, "move_drive": MoveDrive, "safety_circuit": SafetyCircuit}
+    return {
+        "drive": Drive,
+        "move_drive": MoveDrive,
+        "move_table_drive": MoveTableDrive,
+        "safety_circuit": SafetyCircuit,
+    }

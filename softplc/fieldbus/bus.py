@@ -16,6 +16,7 @@ from softplc.fieldbus.tcp import TcpTransport
 from softplc.fieldbus.transport import Transport
 
 Connect = Callable[[Address, list[Device]], Transport]
+FLUSH_S = 1.0
 
 
 def connect_real(address: Address, devices: list[Device]) -> Transport:
@@ -42,7 +43,7 @@ class Bus:
         period_s: float,
         connect: Connect = connect_real,
     ) -> None:
-        self._count = len(ports)
+        self._ports, self._count, self._period_s = ports, len(ports), period_s
         self.links = [
             Link(
                 connect(address, group),
@@ -62,6 +63,20 @@ class Bus:
     def send(self, outputs: list[bytes]) -> None:
         for link in self.links:
             link.send(outputs)
+
+    def flush(self, outputs: list[bytes], wait: Callable[[], object]) -> None:
+        """Gives every device that answers one whole round of `outputs`, whatever its period."""
+        for link in self.links:
+            link.hurry()
+        # A round that is under way began with other outputs, so each device needs two to end.
+        ends = [port.errors + 2 for port in self._ports]
+        for _ in range(round(FLUSH_S / self._period_s)):
+            wait()
+            for index, image in enumerate(self.collect()):
+                ends[index] -= image is not None and len(image) == self._ports[index].image_size
+            if all(port.errors >= end for port, end in zip(self._ports, ends, strict=True)):
+                return
+            self.send(outputs)
 
     def close(self) -> None:
         for link in self.links:

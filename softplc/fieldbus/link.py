@@ -86,6 +86,11 @@ class Link:
             except TransportError as error:
                 self._fail_all(error)
 
+    def hurry(self) -> None:
+        """From now on the devices are polled in turn, without pauses."""
+        for station in self._stations:
+            station.every, station.due = 1, self._tick
+
     def _refused(self, station: Station, exchange: Exchange, reply: bytes) -> None:
         code = exchange.exception_in(reply)
         if code is None or code in _GATEWAY_EXCEPTIONS:

@@ -83,7 +83,7 @@ class PlantServer:
                 self.plant.restock(json.loads(message))
             elif ready in self._listeners:
                 self._accept(ready)
-            elif not self._peers[ready].hear(_read(ready, 4096)):
+            elif (data := _read(ready, 4096)) is not None and not self._peers[ready].hear(data):
                 del self._peers[ready]
                 ready.close()
         return True
@@ -111,8 +111,11 @@ class PlantServer:
         self._peers[end] = Responder(served, end.sendall, self._events)
 
 
-def _read(end: socket.socket | PseudoTerminal, size: int) -> bytes:
+def _read(end: socket.socket | PseudoTerminal, size: int) -> bytes | None:
+    """Empty once the other end has gone. None if it has flushed what it had sent."""
     try:
         return os.read(end.fileno(), size)
+    except BlockingIOError:
+        return None
     except OSError:
         return b""

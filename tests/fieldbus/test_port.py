@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from fieldbus.rig import PLAIN, machine_of
 
+from softplc import Simulation
 from softplc.scan.controller import Controller
 from support import record
 
@@ -74,3 +75,14 @@ def test_a_value_that_does_not_fit_is_a_fault_and_is_never_sent(tmp_path):
         controller.tags[f"device.d.{name}"].write(value)
     assert controller.step([None]) == before == controller.step([None])
     assert "device.d.a is -1, outside 0 to 65535" in controller.plc.message
+
+
+def test_a_flush_reaches_a_slow_device_at_once_and_soon_gives_up_a_silent_one(tmp_path):
+    profile = {**PLAIN, "outputs": {"on": {"address": 5, "value": 1}}}
+    slow = {"period_ms": 10_000, "timeout_ms": 30_000}
+    sim = Simulation(machine_of(tmp_path, profile, {"slow": slow, "gone": {"port": 1}}))
+    sim.plant.set_fault("link_loss:gone")
+    sim.wait(0.1)
+    sim.cycle.bus.flush([bytes(2)] * 2, sim.plant.step)
+    assert sim.truth("device.slow.on") == 0
+    assert sim.time_s < 0.35

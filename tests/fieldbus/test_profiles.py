@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from guides import follow
 
 from softplc import Simulation, load_machine
 from softplc.fieldbus.rtu import frame
@@ -147,3 +148,12 @@ def test_the_delta_drive_takes_the_low_word_first(write):
     sim.force("device.z.feedback", 0x12345 * 0.00005)
     sim.step()
     assert sim.plant.devices["z"].answer(bytes.fromhex("0305200002")).hex() == "030423450001"
+
+
+def test_the_fieldbus_page_works_as_written(cli, tmp_path, monkeypatch):
+    def run(line):
+        result = cli(*line.split()[1:])
+        return result.exit_code, result.output
+
+    monkeypatch.chdir(tmp_path)
+    assert follow("fieldbus.md", tmp_path, run) == 2

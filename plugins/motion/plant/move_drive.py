@@ -80,3 +80,15 @@ class MoveDrive(PlantModel):
 
     def trace(self) -> dict[str, Any]:
         return {self.name.rpartition(".")[2]: self.position}
+
+
+class MoveTableDrive(MoveDrive):
+    """The same, turning a table."""
+
+    target = Input(float, unit="deg")
+    speed = Input(float, unit="deg/s")
+    feedback = Output(float, unit="deg", io=True)
+    position = Output(float, unit="deg", doc="Where the table truly is, from its home switch")
+    start = Setting(float, -0.3, unit="deg", doc="Where the table stands at power-up")
+    home_speed = Setting(float, 4.0, unit="deg/s", low=0.001, doc="As set in the drive")
+    acceleration = Setting(float, 200.0, unit="deg/s2", low=0.01, doc="As set in the drive")

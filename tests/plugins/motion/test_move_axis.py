@@ -97,3 +97,36 @@ def test_a_job_waits_while_it_follows_a_demand(make):
 def test_a_travel_that_its_register_cannot_hold_is_refused(make):
     with pytest.raises(InputError, match="too little for 'travel'"):
         make("blocks.axis.lift.travel=[0, 2e6]")
+
+
+def test_a_table_indexes_in_degrees(make, write):
+    write(
+        "table.yaml",
+        """
+extends: leadshine_cs2rs
+inputs: {feedback: {scale: 0.0004, unit: deg}}
+commands:
+  move:
+    writes:
+      - {address: 0x6201, name: target, type: int32, scale: 0.0004, unit: deg}
+      - {address: 0x6203, name: speed, scale: 0.0667, unit: deg/s}
+      - {address: 0x6207, value: 0x10}
+""",
+    )
+    kinds = ["blocks.axis.lift.type=move_table", "plant.axis.lift.type=move_table_drive"]
+    sim = make(*kinds, "blocks.axis.lift.max_speed=40", profile="table.yaml")
+    go(sim, 45.0)
+    sim.until("axis.lift.ready")
+    assert sim.truth("axis.lift.position") == pytest.approx(45)
+
+
+def test_after_a_power_loss_it_must_be_homed_and_the_move_is_not_taken_up(make):
+    sim = make()
+    go(sim, 40.0)
+    sim.wait(0.5)
+    sim.plant.set_fault("power_loss")
+    sim.wait(0.5)
+    place = sim.truth("axis.lift.position")
+    sim.plant.set_fault("power_loss", False)
+    sim.wait(2)
+    assert (sim["axis.lift.homed"], sim.truth("axis.lift.position")) == (False, place)
