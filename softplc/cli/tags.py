@@ -21,12 +21,11 @@ COLUMNS = ("name", "table", "address", "type", "scale", "unit", "access", "descr
 def command(machine: Machine, as_csv: bool, markdown: bool) -> None:
     """Print the Modbus register map."""
     from softplc.hmi import tables
-    from softplc.hmi.modbus.register_map import RegisterMap
-    from softplc.scan.controller import Controller
+    from softplc.hmi.modbus.register_map import described_map
 
     if as_csv and markdown:
         raise click.UsageError("give --csv or --markdown, not both")
-    register_map = RegisterMap(machine, Controller(machine).tags)
+    register_map = described_map(machine)
     for warning in register_map.warnings:
         click.echo(f"warning: {warning}", err=True)
     rows = [_row(register) for table in register_map.tables.values() for register in table]

@@ -6,7 +6,7 @@ import asyncio
 import sqlite3
 import time
 from collections import Counter, deque
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +59,7 @@ class History:
         self._unwritten: deque[tuple[float, str, str, str]] = deque(maxlen=MAX_UNWRITTEN)
         self._added: Counter[str] = Counter()
         self._thread = ThreadPoolExecutor(1, "history")
+        self._writing: Future[None] | None = None
         self._lasting_problem = ""
         try:
             self._database = self._open_or_replace(path)
@@ -84,21 +85,22 @@ class History:
 
     def flush(self) -> None:
         """Has what was added written, without waiting for it."""
-        if self._unwritten:
-            self._thread.submit(self._write)
+        if self._unwritten and (not self._writing or self._writing.done()):
+            self._writing = self._thread.submit(self._write)
 
     async def recent(self, kinds: list[str], limit: int) -> list[dict[str, Any]]:
         """Newest first. No kinds means all."""
-        self.flush()
         return await asyncio.wrap_future(self._thread.submit(self._select, kinds, limit))
 
     def close(self) -> None:
-        self.flush()
         self._thread.shutdown()
+        self._write()
         self._database.close()
 
     def _write(self) -> None:
         rows = [self._unwritten.popleft() for _ in range(len(self._unwritten))]
+        if not rows:
+            return
         try:
             with self._database as database:
                 for row in rows:
@@ -113,6 +115,7 @@ class History:
             self.problem = self._lasting_problem
 
     def _select(self, kinds: list[str], limit: int) -> list[dict[str, Any]]:
+        self._write()
         where = f"WHERE kind IN ({', '.join('?' * len(kinds))})" if kinds else ""
         query = f"SELECT time, kind, source, text FROM events {where} ORDER BY id DESC LIMIT ?"
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import os
 import re
@@ -18,6 +19,7 @@ MAX_FILES = 2000
 MAX_FOLDER_BYTES = 2**30
 MAX_NAME_BYTES = 200
 SPARE_DISK_BYTES = 2**24
+_PARTIAL = ".upload-"
 
 
 class TooLargeError(ValueError):
@@ -43,8 +45,9 @@ class ProgramFolder:
     """Every ValueError is worded for the operator."""
 
     def __init__(self, path: Path) -> None:
-        path.mkdir(parents=True, exist_ok=True)
         self.path = path
+        for broken in path.glob(f"{_PARTIAL}*"):
+            broken.unlink()
         self._uploading = False
 
     def listing(self) -> list[dict[str, Any]]:
@@ -78,10 +81,11 @@ class ProgramFolder:
         target = self.named(name)
         if self._uploading:
             raise BlockingIOError("another upload is under way; try again")
+        self.path.mkdir(0o700, exist_ok=True)
         others = [file["bytes"] for file in self.listing() if file["name"] != name]
         free = shutil.disk_usage(self.path).free - SPARE_DISK_BYTES
         room = min(MAX_FOLDER_BYTES - sum(others), free) if len(others) < MAX_FILES else -1
-        descriptor, partial = tempfile.mkstemp(dir=self.path, prefix=".upload-")
+        descriptor, partial = tempfile.mkstemp(dir=self.path, prefix=_PARTIAL)
         self._uploading = True
         try:
             with open(descriptor, "wb") as file:
@@ -94,6 +98,9 @@ class ProgramFolder:
                     if size > room:
                         raise TooLargeError("the programs folder is full; delete some programs")
                     file.write(chunk)
+                file.flush()
+                # A program cut short by a power failure might still compile.
+                await asyncio.to_thread(os.fsync, descriptor)
             os.chmod(partial, 0o644)
             os.replace(partial, target)
         finally:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import gc
+import shutil
 import signal
 import socket
-import tempfile
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,11 +75,16 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
 
 def _programs_path(launch: Launch, stack: contextlib.ExitStack) -> Path:
     if name := launch.machine.description.hmi.programs:
-        return access.described_path(launch.machine, name, "programs")
-    if launch.state:
-        return launch.state / "programs"
-    memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
-    return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="softplc-", dir=memory)))
+        path = access.described_path(launch.machine, name, "programs")
+    elif launch.state:
+        path = launch.state / "programs"
+    else:
+        # In memory, and made only by the first upload.
+        path = Path("/dev/shm", f"softplc-{uuid.uuid4()}")
+        stack.callback(shutil.rmtree, path, ignore_errors=True)
+        return path
+    path.mkdir(parents=True, exist_ok=True)
+    return path
 
 
 def _listen(machine: Machine, server: str, port: int | None) -> socket.socket:
@@ -120,6 +126,7 @@ async def _serve(
         desk.loader.compiler.stop()
         server.close()
         clients.close()
+        desk.tick()
 
 
 async def _listen_to_scan(desk: Desk) -> None:
@@ -131,7 +138,8 @@ async def _listen_to_scan(desk: Desk) -> None:
             desk.runtime.poll(0)
         except Exception as error:
             loop.remove_reader(end)
-            failure.set_exception(error)
+            if not failure.done():
+                failure.set_exception(error)
 
     loop.add_reader(end, take)
     try:

@@ -21,6 +21,8 @@ from softplc.core.machine import Machine
 from softplc.hmi.modbus.register import BIT_TABLES, Register
 from softplc.hmi.service_tags import ServiceTags
 from softplc.hmi.settings import PinnedAddress
+from softplc.scan.controller import Controller
+from softplc.scan.timing import PluginTimer
 
 ADDRESSES = Path(__file__).with_name("addresses.csv")
 TABLES = ("coil", "discrete", "input", "holding")
@@ -61,6 +63,13 @@ def _derived(tag: Tag, attempt: int) -> Register:
 
 def _cells(register: Register) -> list[tuple[str, int]]:
     return [(register.table, address) for address in range(register.address, register.end)]
+
+
+def described_map(machine: Machine) -> RegisterMap:
+    """The map that `run` serves for this machine."""
+    controller = Controller(machine)
+    PluginTimer(controller.engine)
+    return RegisterMap(machine, controller.tags)
 
 
 class RegisterMap:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import os
+import termios
 
 import serial
 import structlog
@@ -43,7 +44,7 @@ class SerialServer:
         self._silence_s = max(3.5 * 11 / settings.baud, 0.00175)
         try:
             self._port = self._open()
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, termios.error) as error:
             raise InputError(
                 desk.machine.document.locate("hmi", "modbus", "serial", "device"),
                 f"cannot open the serial port ({error}); check its name and your rights to it",
@@ -67,7 +68,7 @@ class SerialServer:
                 await asyncio.sleep(REOPEN_S)
                 try:
                     self._port = self._open()
-                except OSError:
+                except (OSError, termios.error):
                     continue
 
     async def _receive(self, timeout_s: float | None) -> bytes:

@@ -26,7 +26,11 @@ async function connect() {
       return await get("console/layout");
     } catch (error) {
       if (error.status === 401) {
-        await askToken(localStorage.getItem("token") ? "That token is not right." : "Ask whoever set this machine up.");
+        await askToken(
+          localStorage.getItem("token")
+            ? "That token is not right."
+            : "Ask whoever set this machine up.",
+        );
       } else {
         showOffline(error.message);
         await sleep(RETRY_MS);

@@ -14,8 +14,20 @@ function open(title, hint, body, action, accept) {
       problem.textContent = error.message;
     }
   };
-  const keys = el(".row", button("Cancel", () => dialog.close()), el("button.primary", action));
-  const form = el("form.column", { onsubmit }, el("b", title), el("p.hint", hint), body, problem, keys);
+  const keys = el(
+    ".row",
+    button("Cancel", () => dialog.close()),
+    el("button.primary", action),
+  );
+  const form = el(
+    "form.column",
+    { onsubmit },
+    el("b", title),
+    el("p.hint", hint),
+    body,
+    problem,
+    keys,
+  );
   const dialog = el("dialog", { onclose: () => dialog.remove() }, form);
   document.body.append(dialog);
   dialog.show();

@@ -21,7 +21,10 @@ export function grow(node) {
 }
 
 export function table(headings, rows) {
-  const head = el("tr", headings.map((heading) => el("th", heading)));
+  const head = el(
+    "tr",
+    headings.map((heading) => el("th", heading)),
+  );
   return el("table", el("thead", head), el("tbody", rows));
 }
 

@@ -26,7 +26,8 @@ export function duration(seconds) {
   return `${Math.floor(seconds / 3600)}:${two((seconds / 60) % 60)}:${two(seconds % 60)}`;
 }
 
-export const clock = (date) => [date.getHours(), date.getMinutes(), date.getSeconds()].map(two).join(":");
+export const clock = (date) =>
+  [date.getHours(), date.getMinutes(), date.getSeconds()].map(two).join(":");
 
 export function moment(seconds) {
   const date = new Date(seconds * 1000);

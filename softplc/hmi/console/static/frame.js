@@ -50,7 +50,11 @@ function showState(text, tone) {
 export function showOffline(reason) {
   document.body.classList.add("offline");
   showState("No connection", "fault");
-  announce("fault", "The console has lost the controller; the machine may still be running", reason);
+  announce(
+    "fault",
+    "The console has lost the controller; the machine may still be running",
+    reason,
+  );
 }
 
 export class Frame {
@@ -99,7 +103,8 @@ export class Frame {
     setText(byId("forced"), `${values["plc.forced"]} forced`);
     const next = values["plc.fault"] ? "reset" : values["plc.state"] === 0 ? "home" : "start";
     const due = next !== "start" || !(status.blockers.length || values["plc.running"]);
-    for (const [name, key] of Object.entries(this.keys)) key.classList.toggle("next", due && name === next);
+    for (const [name, key] of Object.entries(this.keys))
+      key.classList.toggle("next", due && name === next);
     this.dryRun.update(values);
     announce(...this.message(status, Object.entries(forces)));
   }
@@ -108,7 +113,8 @@ export class Frame {
     const [alarm] = alarms;
     const news = this.news?.until > performance.now() ? this.news.text : "";
     const more = alarms.length > 1 ? ` (and ${alarms.length - 1} more)` : "";
-    if (alarm && alarm.severity !== "warning") return ["fault", alarm.text + more, news || alarm.remedy];
+    if (alarm && alarm.severity !== "warning")
+      return ["fault", alarm.text + more, news || alarm.remedy];
     if (news) return ["warning", news];
     if (forces.length) {
       const list = forces.map(([name, value]) => `${name} = ${plain(value)}`).join(", ");
@@ -117,9 +123,17 @@ export class Frame {
     if (values["plc.message"]) return ["warning", values["plc.message"], alarm?.text];
     if (alarm) return ["warning", alarm.text + more, alarm.remedy];
     if (values["plc.running"]) {
-      return ["", `Running ${values["plc.job_owner"] || values["plc.program"]}`, "No alarm is active"];
+      return [
+        "",
+        `Running ${values["plc.job_owner"] || values["plc.program"]}`,
+        "No alarm is active",
+      ];
     }
     if (blockers.length) return ["", blockers[0].text, blockers[0].remedy];
-    return ["", values["plc.complete"] ? "The job is complete" : "Ready", "Press start to run the program"];
+    return [
+      "",
+      values["plc.complete"] ? "The job is complete" : "Ready",
+      "Press start to run the program",
+    ];
   }
 }

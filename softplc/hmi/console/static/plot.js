@@ -40,6 +40,12 @@ export class Plot {
     );
   }
 
+  /** The program's whole drawing is one point, so there is nothing to watch. */
+  standsStill() {
+    const [low, high] = this.extent;
+    return Boolean(low) && low.every((value, axis) => value === high[axis]);
+  }
+
   clear() {
     this.trails = this.shown.map(() => []);
     this.reached = [];
@@ -81,12 +87,28 @@ export class Plot {
     const step = roundStep(50 / scale);
     for (const x of multiples(step, left, left + width / scale)) {
       const [at] = place([x, 0]);
-      stroke(pen, [[at, 0], [at, height]], x ? GRID : "#303b49", 1);
+      stroke(
+        pen,
+        [
+          [at, 0],
+          [at, height],
+        ],
+        x ? GRID : "#303b49",
+        1,
+      );
       if (at > 30 && at < width - 16) label(pen, plain(x), at, height - 5, "center");
     }
     for (const y of multiples(step, top - height / scale, top)) {
       const [, at] = place([0, y]);
-      stroke(pen, [[0, at], [width, at]], y ? GRID : "#303b49", 1);
+      stroke(
+        pen,
+        [
+          [0, at],
+          [width, at],
+        ],
+        y ? GRID : "#303b49",
+        1,
+      );
       if (at > 10 && at < height - 20) label(pen, plain(y), 4, at + 4, "left");
     }
     for (const [name, points] of Object.entries(this.outline)) {

@@ -47,12 +47,15 @@ function holdKey(name, tag, label) {
 
 export function parameter(name, tag, label) {
   let value;
-  const bounds = [tag.low != null && `At least ${tag.low}`, tag.high != null && `At most ${tag.high}`];
+  const bounds = [
+    tag.low != null && `At least ${tag.low}`,
+    tag.high != null && `At most ${tag.high}`,
+  ];
   const hint = [tag.doc, ...bounds].filter(Boolean).join(". ");
   const ask = tag.type === "str" ? askText : askNumber;
   const node =
     tag.type === "bool"
-      ? button(label, () => write(name, !value), ".toggle")
+      ? button(label, () => write(name, !value), label && ".toggle")
       : button("", () => ask(name, hint, plain(value), (v) => write(name, v)), ".field");
   node.dataset.tag = name;
   const update = (values) => {
@@ -77,7 +80,12 @@ export function display(name, tag) {
 /** A table row with the tag's name and meaning, and the control that suits its kind. */
 export function tagRow(name, tag, label, ...cells) {
   const control = ({ command, parameter }[tag.kind] ?? display)(name, tag);
-  const node = el("tr", el("td", label, el(".hint", tag.doc)), el("td.digits", control.node), cells);
+  const node = el(
+    "tr",
+    el("td", label, el(".hint", tag.doc)),
+    el("td.digits", control.node),
+    cells,
+  );
   return { node, update: control.update };
 }
 

@@ -1,7 +1,18 @@
 // What is wrong now, and what has happened.
 
 import { PATIENT, get, request } from "../api.js";
-import { button, card, chooser, download, el, finding, grow, rebuild, setText, table } from "../dom.js";
+import {
+  button,
+  card,
+  chooser,
+  download,
+  el,
+  finding,
+  grow,
+  rebuild,
+  setText,
+  table,
+} from "../dom.js";
 import { moment, words } from "../format.js";
 import { blockerFindings } from "../widgets.js";
 
@@ -11,7 +22,13 @@ const FILTERS = {
   Changes: ["parameter", "force"],
   All: [],
 };
-const TONES = { alarm: "fault", cleared: "good", refused: "warning", force: "warning", job: "live" };
+const TONES = {
+  alarm: "fault",
+  cleared: "good",
+  refused: "warning",
+  force: "warning",
+  job: "live",
+};
 const REFRESH_MS = 1000;
 
 function alarm({ text, remedy, severity, tag, time }, index) {
@@ -26,32 +43,52 @@ function event({ time, kind, source, text }) {
   const lamp = el("span.lamp");
   lamp.dataset.tone = TONES[kind] ?? "";
   const [day, hour] = moment(time).split(" ");
-  return el("tr", el("td.tight", hour, el(".hint", day)), el("td.tight", lamp), el("td", text, el(".hint", `${words(kind)} · ${source}`)));
+  return el(
+    "tr",
+    el("td.tight", hour, el(".hint", day)),
+    el("td.tight", lamp),
+    el("td", text, el(".hint", `${words(kind)} · ${source}`)),
+  );
 }
 
 export function alarms() {
   const [active, blockers] = [el(".scroll", { id: "active" }), el(".scroll")];
   const [history, problem] = [el(".scroll", { id: "history" }), el("p.problem")];
   let kinds, due;
-  const filters = chooser(Object.keys(FILTERS), (index) => ([kinds, due] = [Object.values(FILTERS)[index], 0]));
+  const filters = chooser(
+    Object.keys(FILTERS),
+    (index) => ([kinds, due] = [Object.values(FILTERS)[index], 0]),
+  );
   filters.choose(0);
-  const save = button("Save CSV", async () => download("history.csv", await (await request("api/history.csv", PATIENT)).blob()));
+  const save = button("Save CSV", async () =>
+    download("history.csv", await (await request("api/history.csv", PATIENT)).blob()),
+  );
 
   async function update(status) {
     const none = (text) => el("p.empty", text);
     const others = status.blockers.filter(({ tag }) => !status.alarms.some((a) => a.tag === tag));
-    rebuild(active, status.alarms, (list) => (list.length ? list.map(alarm) : none("No alarm is active.")));
-    rebuild(blockers, others, (list) => (list.length ? blockerFindings(list, []) : none("Every start interlock is met.")));
+    rebuild(active, status.alarms, (list) =>
+      list.length ? list.map(alarm) : none("No alarm is active."),
+    );
+    rebuild(blockers, others, (list) =>
+      list.length ? blockerFindings(list, []) : none("Every start interlock is met."),
+    );
     setText(problem, status.history_problem);
     if (performance.now() < due) return;
     due = performance.now() + REFRESH_MS;
     const events = await get(`console/history?${kinds.map((kind) => `kind=${kind}`).join("&")}`);
-    rebuild(history, events, () => (events.length ? table([], events.map(event)) : none("Nothing has happened yet.")));
+    rebuild(history, events, () =>
+      events.length ? table([], events.map(event)) : none("Nothing has happened yet."),
+    );
   }
 
   return {
     nodes: [
-      el(".column", grow(card("Active alarms", active)), grow(card("Why won't it start?", blockers))),
+      el(
+        ".column",
+        grow(card("Active alarms", active)),
+        grow(card("Why won't it start?", blockers)),
+      ),
       card("History", el(".row", filters.buttons, el(".grow"), save), problem, history),
     ],
     enter: () => (due = 0),

@@ -28,14 +28,26 @@ function point(name, tag, label) {
 }
 
 function register({ direction, table: kind, address, raw, points }) {
-  const hex = (number) => (number == null ? "–" : `0x${number.toString(16).toUpperCase().padStart(4, "0")}`);
+  const hex = (number) =>
+    number == null ? "–" : `0x${number.toString(16).toUpperCase().padStart(4, "0")}`;
   const place = [el("td.tight.dim", direction), el("td.tight", kind), el("td.digits", address)];
-  return el("tr", place, el("td.digits", hex(raw)), el("td.digits", plain(raw)), el("td.hint", points.join(", ")));
+  return el(
+    "tr",
+    place,
+    el("td.digits", hex(raw)),
+    el("td.digits", plain(raw)),
+    el("td.hint", points.join(", ")),
+  );
 }
 
 export function devices({ tags, devices: names }) {
   let [device, points, figures, showRaw] = [null, [], [], false];
-  const [link, pointList, rawList, error] = [el(".tiles"), el(".scroll"), el(".scroll"), el("p.hint")];
+  const [link, pointList, rawList, error] = [
+    el(".tiles"),
+    el(".scroll"),
+    el(".scroll"),
+    el("p.hint"),
+  ];
   const entries = names.map((name) => ({ name, lamp: el("span.lamp"), text: el(".hint") }));
 
   function open(index) {
@@ -45,12 +57,22 @@ export function devices({ tags, devices: names }) {
     points = own.map((name) => point(name, tags[name], name.slice(prefix.length)));
     pointList.replaceChildren(table([], nodes(points)));
     const figure = (label, key) =>
-      tile(label, tags[`link.${device}.${key}`].unit, (values) => fixed(values[`link.${device}.${key}`], 0));
-    figures = [figure("Data age", "age_ms"), figure("Round trip", "round_trip_us"), figure("Errors", "errors")];
+      tile(label, tags[`link.${device}.${key}`].unit, (values) =>
+        fixed(values[`link.${device}.${key}`], 0),
+      );
+    figures = [
+      figure("Data age", "age_ms"),
+      figure("Round trip", "round_trip_us"),
+      figure("Errors", "errors"),
+    ];
     link.replaceChildren(...nodes(figures));
   }
 
-  const list = chooser(entries.map((e) => [e.lamp, el(".grow", el("b.clip", e.name), e.text)]), open, ".entry");
+  const list = chooser(
+    entries.map((e) => [e.lamp, el(".grow", el("b.clip", e.name), e.text)]),
+    open,
+    ".entry",
+  );
   const tabs = chooser(["Points", "Raw registers"], (index) => {
     showRaw = index === 1;
     [pointList.hidden, rawList.hidden] = [showRaw, !showRaw];
@@ -58,15 +80,23 @@ export function devices({ tags, devices: names }) {
   tabs.choose(0);
   if (names.length) list.choose(0);
   const maintenance = parameter("cmd.maintenance", tags["cmd.maintenance"], "Maintenance mode");
-  const hint = el("p.hint", "Allows forcing and bars starting. It begins only between jobs, and leaving it releases every force.");
+  const hint = el(
+    "p.hint",
+    "Allows forcing and bars starting. It begins only between jobs, and leaving it releases every force.",
+  );
 
   async function update(status) {
     const { values } = status;
     maintenance.update(values);
     for (const { name, lamp, text } of entries) {
-      const [online, fresh, age] = ["online", "fresh", "age_ms"].map((key) => values[`link.${name}.${key}`]);
+      const [online, fresh, age] = ["online", "fresh", "age_ms"].map(
+        (key) => values[`link.${name}.${key}`],
+      );
       lamp.dataset.tone = !online ? "fault" : fresh ? "good" : "warning";
-      setText(text, `${!online ? "No answer" : fresh ? "Online" : "Stale"} · ${fixed(age, 0)} ms old`);
+      setText(
+        text,
+        `${!online ? "No answer" : fresh ? "Online" : "Stale"} · ${fixed(age, 0)} ms old`,
+      );
     }
     if (!device) return;
     updateAll(figures, values);
@@ -74,13 +104,23 @@ export function devices({ tags, devices: names }) {
     setText(error, `Last error: ${values[`link.${device}.last_error`] || "none"}`);
     if (!showRaw) return;
     const headings = ["", "Table", "Address", "Hex", "Value", "Points"];
-    rebuild(rawList, await get(`console/registers?device=${device}`), (rows) => table(headings, rows.map(register)));
+    rebuild(rawList, await get(`console/registers?device=${device}`), (rows) =>
+      table(headings, rows.map(register)),
+    );
   }
 
   return {
     nodes: [
-      el(".column", grow(card("Devices", el(".scroll", list.buttons))), card("Forcing", maintenance.node, hint)),
-      el(".column", el(".card", link, error), grow(el(".card", el(".row", tabs.buttons), pointList, rawList))),
+      el(
+        ".column",
+        grow(card("Devices", el(".scroll", list.buttons))),
+        card("Forcing", maintenance.node, hint),
+      ),
+      el(
+        ".column",
+        el(".card", link, error),
+        grow(el(".card", el(".row", tabs.buttons), pointList, rawList)),
+      ),
     ],
     update,
   };

@@ -23,10 +23,15 @@ function jog(block, tags) {
 
 function panel(block, tags) {
   const own = Object.keys(tags).filter((name) => blockOf(name) === block && !JOG.test(name));
-  const ofKind = (...kinds) => kinds.flatMap((kind) => own.filter((name) => tags[name].kind === kind));
+  const ofKind = (...kinds) =>
+    kinds.flatMap((kind) => own.filter((name) => tags[name].kind === kind));
   const keys = ofKind("command").map((name) => command(name, tags[name]));
-  const rows = ofKind("parameter", "value").map((name) => tagRow(name, tags[name], words(keyOf(name))));
-  const node = grow(card(words(block), el(".commands", nodes(keys)), el(".scroll", table([], nodes(rows)))));
+  const rows = ofKind("parameter", "value").map((name) =>
+    tagRow(name, tags[name], words(keyOf(name))),
+  );
+  const node = grow(
+    card(words(block), el(".commands", nodes(keys)), el(".scroll", table([], nodes(rows)))),
+  );
   return { node, update: (values) => updateAll(rows, values) };
 }
 
@@ -40,8 +45,9 @@ export function manual({ tags }) {
     panels.forEach(({ node }, index) => (node.hidden = index !== chosen)),
   );
   tabs.choose(0);
-  const hint = el("p.hint", "An axis moves only while its key is held, and never during a job.");
-  const none = !blocks.length && card("Cycles", el("p.empty", "This machine has no set-up cycles."));
+  const hint = el("p.hint", "An axis moves only while its key is held.");
+  const none =
+    !blocks.length && card("Cycles", el("p.empty", "This machine has no set-up cycles."));
   return {
     nodes: [
       card("Jog", el(".scroll", nodes(jogs)), hint),

@@ -15,7 +15,9 @@ function option({ name, label, help, choices, value }, values) {
     values[name] = text;
     if (!choices.length) setText(control, text || "automatic");
   };
-  const items = ["", ...choices].map((choice) => el("option", { value: choice }, choice || "automatic"));
+  const items = ["", ...choices].map((choice) =>
+    el("option", { value: choice }, choice || "automatic"),
+  );
   const control = choices.length
     ? el("select", items, { value, onchange: () => set(control.value) })
     : button(value || "automatic", () => askText(label, help, values[name], set), ".field");
@@ -47,27 +49,44 @@ export function programs(layout) {
         chosen = file.name;
       });
     if (!files.some(({ name }) => name === file.name)) send();
-    else confirm(`Replace ${file.name}?`, "The folder has a program of this name.", "Replace", send);
+    else
+      confirm(`Replace ${file.name}?`, "The folder has a program of this name.", "Replace", send);
     picker.value = "";
   }
 
   const picker = el("input", { type: "file", hidden: true, onchange: upload });
-  const load = button("Load", () => attempt(() => post("api/load", { name: chosen, options }, PATIENT)), ".primary");
+  const load = button(
+    "Load",
+    () => attempt(() => post("api/load", { name: chosen, options }, PATIENT)),
+    ".primary",
+  );
   const remove = button("Delete", () => {
     const name = chosen;
-    confirm(`Delete ${name}?`, "It cannot be brought back.", "Delete", () => attempt(() => request(address(name), { method: "DELETE" })));
+    confirm(`Delete ${name}?`, "It cannot be brought back.", "Delete", () =>
+      attempt(() => request(address(name), { method: "DELETE" })),
+    );
   });
 
   function entry({ name, number, bytes, changed }) {
-    const about = el(".grow", el("b.clip", name), el(".hint", `${size(bytes)} · ${moment(changed)}`));
-    const node = button([about, number > 0 && el("span.badge", `No. ${number}`)], () => (chosen = name), ".entry");
+    const about = el(
+      ".grow",
+      el("b.clip", name),
+      el(".hint", `${size(bytes)} · ${moment(changed)}`),
+    );
+    const node = button(
+      [about, number > 0 && el("span.badge", `No. ${number}`)],
+      () => (chosen = name),
+      ".entry",
+    );
     node.ariaPressed = name === chosen;
     return node;
   }
 
   async function update({ values, loads: count }) {
     const present = files.some(({ name }) => name === chosen);
-    rebuild(list, [files, chosen], () => (files.length ? files.map(entry) : el("p.empty", "The folder is empty. Upload a program.")));
+    rebuild(list, [files, chosen], () =>
+      files.length ? files.map(entry) : el("p.empty", "The folder is empty. Upload a program."),
+    );
     setText(title, present ? chosen : "Choose a program from the list");
     setText(loaded, values["plc.program"] || "None");
     load.disabled = !present || values["hmi.loading"];
@@ -75,14 +94,33 @@ export function programs(layout) {
     if (count === loads) return;
     const { notes, warnings } = await get("console/loaded");
     loads = count;
-    report.replaceChildren(...warnings.map((text) => finding("warning", text)), ...notes.map((text) => el("p.dim", text)));
+    report.replaceChildren(
+      ...warnings.map((text) => finding("warning", text)),
+      ...notes.map((text) => el("p.note", text)),
+    );
   }
 
-  const fields = el(".options", layout.options.map((item) => option(item, options)));
+  const fields = el(
+    ".options",
+    layout.options.map((item) => option(item, options)),
+  );
   return {
     nodes: [
-      card("Programs folder", list, el(".row", button("Upload…", () => picker.click()), remove, picker)),
-      el(".column", card("Chosen", title, fields, load), grow(card("Loaded", loaded, el(".scroll", problem, report)))),
+      card(
+        "Programs folder",
+        list,
+        el(
+          ".row",
+          button("Upload…", () => picker.click()),
+          remove,
+          picker,
+        ),
+      ),
+      el(
+        ".column",
+        card("Chosen", title, fields, load),
+        grow(card("Loaded", loaded, el(".scroll.column", problem, report))),
+      ),
     ],
     enter: () => attempt(() => {}),
     update,

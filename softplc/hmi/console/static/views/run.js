@@ -12,17 +12,25 @@ const OVERRIDE_STEP = 10;
 function readout({ label, tag, decimals, full_scale: full }, tags) {
   const numeric = ["int", "float"].includes(tags[tag].type);
   const show = (values) => (numeric ? fixed(values[tag], decimals) : String(values[tag]) || "–");
-  const share = (values) => Math.abs(values[tag] / ((typeof full === "string" ? values[full] : full) || Infinity));
+  const share = (values) =>
+    Math.abs(values[tag] / ((typeof full === "string" ? values[full] : full) || Infinity));
   return tile(label, tags[tag].unit, show, full != null && share);
 }
 
 function shares({ label, parts }) {
   const entries = Object.entries(parts).map(([name, tag], index, all) => {
-    const colour = SHARE_COLOURS[Math.round((index * (SHARE_COLOURS.length - 1)) / (all.length - 1 || 1))];
+    const colour =
+      SHARE_COLOURS[Math.round((index * (SHARE_COLOURS.length - 1)) / (all.length - 1 || 1))];
     return { name, tag, colour, bar: swatch(colour), text: el("span") };
   });
-  const legend = el(".legend", entries.map((e) => el("span", swatch(e.colour), e.text)));
-  const bar = el(".bar.thick", entries.map((entry) => entry.bar));
+  const legend = el(
+    ".legend",
+    entries.map((e) => el("span", swatch(e.colour), e.text)),
+  );
+  const bar = el(
+    ".bar.thick",
+    entries.map((entry) => entry.bar),
+  );
   const update = (values) => {
     for (const { name, tag, bar: part, text } of entries) {
       fill(part, values[tag]);
@@ -35,8 +43,13 @@ function shares({ label, parts }) {
 function override(name, tag) {
   const field = parameter(name, tag);
   let value;
-  const step = (by) => write(name, Math.min(tag.high ?? Infinity, Math.max(tag.low ?? 0, value + by)));
-  const keys = [button("−", () => step(-OVERRIDE_STEP)), field.node, button("+", () => step(OVERRIDE_STEP))];
+  const step = (by) =>
+    write(name, Math.min(tag.high ?? Infinity, Math.max(tag.low ?? 0, value + by)));
+  const keys = [
+    button("−", () => step(-OVERRIDE_STEP)),
+    field.node,
+    button("+", () => step(OVERRIDE_STEP)),
+  ];
   const update = (values) => {
     value = values[name];
     field.update(values);
@@ -47,10 +60,17 @@ function override(name, tag) {
 export function run(layout) {
   const { tags } = layout;
   const matching = (pattern, make) =>
-    Object.keys(tags).filter((name) => pattern.test(name)).map((name) => make(name, tags[name]));
+    Object.keys(tags)
+      .filter((name) => pattern.test(name))
+      .map((name) => make(name, tags[name]));
   const positions = matching(/^axis\.[^.]+\.position$/, position);
   const job = [
-    tile("Progress", "%", (v) => fixed(v["plc.progress"], 1), (v) => v["plc.progress"] / 100),
+    tile(
+      "Progress",
+      "%",
+      (v) => fixed(v["plc.progress"], 1),
+      (v) => v["plc.progress"] / 100,
+    ),
     tile("Time left", "", (v) => duration(v["hmi.time_left_s"])),
     ...matching(/\.override_percent$/, override).slice(0, 1),
   ];
@@ -74,9 +94,8 @@ export function run(layout) {
       const { outlines } = await get("console/loaded");
       loads = status.loads;
       for (const plot of plots) plot.show(outlines[plot.title] ?? {});
-      // A program that draws in some of the plots does not need the others.
-      const drawn = plots.filter((plot) => plot.extent.length);
-      for (const plot of plots) plot.node.hidden = drawn.length > 0 && !drawn.includes(plot);
+      const useful = plots.filter((plot) => !plot.standsStill());
+      for (const plot of plots) plot.node.hidden = useful.length > 0 && !useful.includes(plot);
     }
     for (const plot of plots) plot.follow(status.values);
   }
@@ -85,7 +104,12 @@ export function run(layout) {
     updateAll([...positions, ...job, ...readouts, ...bars], values);
     for (const plot of plots) if (plot.points) plot.draw();
     [process.hidden, why.hidden] = [blockers.length > 0, !blockers.length];
-    rebuild(answer, blockers, () => blockerFindings(blockers, alarms.map((alarm) => alarm.tag)));
+    rebuild(answer, blockers, () =>
+      blockerFindings(
+        blockers,
+        alarms.map((alarm) => alarm.tag),
+      ),
+    );
   }
 
   return { nodes: [left, right], follow, update };

@@ -16,7 +16,13 @@ function timing(name, names) {
 
 export function service({ tags, period_s: period }) {
   const names = Object.keys(tags);
-  const time = (label, name) => tile(label, "us", (v) => fixed(v[name], 0), (v) => v[name] / 1e6 / period);
+  const time = (label, name) =>
+    tile(
+      label,
+      "us",
+      (v) => fixed(v[name], 0),
+      (v) => v[name] / 1e6 / period,
+    );
   const scan = [
     tile("Period", "ms", () => plain(period * 1000)),
     time("Busy", "plc.busy_us"),
@@ -25,7 +31,9 @@ export function service({ tags, period_s: period }) {
     time("Lateness", "plc.late_us"),
     time("Worst", "plc.max_late_us"),
   ];
-  const plugins = names.filter((name) => name.startsWith("timing.")).map((name, _, all) => timing(name, all));
+  const plugins = names
+    .filter((name) => name.startsWith("timing."))
+    .map((name, _, all) => timing(name, all));
   const counters = names
     .filter((name) => tags[name].retain && tags[name].kind === "value")
     .map((name) => tagRow(name, tags[name], name));
@@ -33,12 +41,24 @@ export function service({ tags, period_s: period }) {
   const save = button("Save the last minute", async () =>
     download("last-minute.rec", await (await request("api/recording", PATIENT)).blob()),
   );
-  const hint = el("p.hint", "Every input and command, for softplc replay. With a state folder, each fault saves one too.");
+  const hint = el(
+    "p.hint",
+    "Every input and command, for softplc replay. With a state folder, each fault saves one too.",
+  );
   const count = ([label, value]) => el("tr", el("td", label), el("td.digits", value));
   return {
     nodes: [
-      el(".column", card("Scan", el(".tiles", nodes(scan))), card("Scan time by plugin", nodes(plugins)), grow(card("Servers", servers))),
-      el(".column", grow(card("Service counters", el(".scroll", table([], nodes(counters))))), card("Recorder", save, hint)),
+      el(
+        ".column",
+        card("Scan", el(".tiles", nodes(scan))),
+        card("Scan time by plugin", nodes(plugins)),
+        grow(card("Servers", servers)),
+      ),
+      el(
+        ".column",
+        grow(card("Service counters", el(".scroll", table([], nodes(counters))))),
+        card("Recorder", save, hint),
+      ),
     ],
     update(status) {
       updateAll([...scan, ...plugins, ...counters], status.values);
