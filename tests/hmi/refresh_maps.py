@@ -12,7 +12,6 @@ from pathlib import Path
 from softplc import load_machine
 from softplc.core.sources import shipped
 from softplc.hmi.modbus import register_map
-from softplc.scan.controller import Controller
 
 RELEASED = Path(__file__).with_name("released_maps.csv")
 # What every panel shows comes first, so that one read fetches it.
@@ -26,8 +25,7 @@ FIRST = (
 
 
 def current_maps():
-    machines = {name: load_machine(name) for name in shipped("machines")}
-    return {name: register_map.RegisterMap(m, Controller(m).tags) for name, m in machines.items()}
+    return {name: register_map.described_map(load_machine(name)) for name in shipped("machines")}
 
 
 def released_rows(maps):

@@ -1,0 +1,138 @@
+"""The console in headless Chromium, at a touch panel's size."""
+
+import pytest
+from hmi.controllers import SHORT_CUT, need, oven_machine, patient, running, until
+from playwright.sync_api import expect, sync_playwright
+
+HOSTILE_NAME = "<script>alert(1)<img src=x onerror=alert(2)>.iso"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = need("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script error, a pop-up, or a request to anywhere else."""
+    page, problems = browser.new_page(viewport={"width": 1024, "height": 768}), []
+    page.set_default_timeout(60_000)
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda r: "://127.0.0.1:" in r.url or problems.append(r.url))
+    yield page
+    page.close()
+    assert not problems
+
+
+def press(scope, label):
+    scope.get_by_role("button", name=label, exact=True).click()
+
+
+def show(page, view):
+    page.click(f"nav a[href='#{view}']")
+    return page.locator(f"#view-{view}")
+
+
+@pytest.fixture(scope="module")
+def machine(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("page")
+    with running(folder, "wire_fast", "--sim", *patient(folder)) as controller:
+        yield controller
+
+
+def test_a_whole_job(page, machine):
+    page.goto(machine.url)
+    state = page.locator("#state")
+    expect(page.locator("#blockers")).to_contain_text("No program is loaded")
+    press(page, "Start")
+    expect(page.locator("#banner")).to_contain_text("Refused")
+    press(page, "Home")
+    expect(state).to_have_text("Ready")
+
+    show(page, "manual").locator("[data-tag='axis.y.jog_plus']").hover()
+    page.mouse.down()
+    until(lambda: machine["axis.y.position"] > 1)
+    page.mouse.up()
+    until(lambda: not machine["axis.y.jog_plus"] and machine["axis.y.ready"])
+
+    view = show(page, "programs")
+    upload = {"name": HOSTILE_NAME, "mimeType": "text/plain", "buffer": SHORT_CUT.encode()}
+    view.locator("input[type=file]").set_input_files(upload)
+    expect(view.locator(".entry b")).to_have_text(HOSTILE_NAME)
+    view.get_by_label("thickness").click()
+    for key in ("2", "Set", "Load"):
+        press(page, key)
+    expect(page.locator("#program")).to_have_text(HOSTILE_NAME)
+
+    view = show(page, "run")
+    expect(page.locator("#banner")).to_contain_text("Press start")
+    for key in ("Start", "Stop"):
+        press(page, key)
+    expect(state).to_have_text("Paused")
+    for key in ("Cancel", "Start"):
+        press(page, key)
+    expect(page.locator("#banner")).to_contain_text("The job is complete")
+    x_mm = float(view.locator("[data-tag='axis.x.position']").inner_text())
+    assert x_mm == pytest.approx(0.4, abs=0.005)
+
+    press(show(page, "alarms"), "Jobs")
+    expect(page.locator("#history tbody tr").first).to_contain_text("Completed after")
+    expect(page.locator("#history tbody tr").first).to_contain_text(HOSTILE_NAME)
+    assert page.locator("body script, body img").count() == 0
+
+
+def test_forcing_needs_maintenance_shows_everywhere_and_ends_with_it(page, machine):
+    lamp = {"tag": "device.io.thread_lamp", "value": True}
+    assert b"maintenance" in machine.http("POST", "/console/force", lamp)[1]
+    page.goto(machine.url)
+    view = show(page, "devices")
+    view.locator(".entry", has=page.get_by_text("io", exact=True)).click()
+    press(view, "Maintenance mode")
+    expect(view.locator("tr[data-tag='device.io.estop_ok']")).to_contain_text("Never forced")
+    stop = {"tag": "device.io.estop_ok", "value": True}
+    assert b"never forced" in machine.http("POST", "/console/force", stop)[1]
+    press(view.locator("tr[data-tag='device.io.thread_lamp']"), "On")
+    press(view, "Raw registers")
+    expect(view.locator("tr", has_text="0x0008")).to_contain_text("thread_lamp")
+    for name in ("trend", "tags", "service"):
+        expect(show(page, name)).to_be_visible()
+        expect(page.locator("#banner")).to_contain_text("Forced: device.io.thread_lamp = on")
+    press(show(page, "devices"), "Maintenance mode")
+    expect(page.locator("#forced")).to_be_hidden()
+    assert not machine["device.io.thread_lamp"]
+    assert "device.io.thread_lamp" in str(machine.get("/console/history?kind=force"))
+
+
+def test_a_new_plugin_appears_and_its_texts_stay_text(page, oven):
+    page.goto(oven.url)
+    view = show(page, "manual")
+    rings = oven["oven.rings"]
+    press(view, "Ring")
+    until(lambda: oven["oven.rings"] == rings + 1)
+    view.locator("[data-tag='oven.setpoint']").click()
+    for key in (*"999", "Set"):
+        press(page, key)
+    expect(page.locator("dialog")).to_contain_text("must be from 0.0001 to 300")
+    for key in ("Clear", *"42.5", "Set"):
+        press(page, key)
+    until(lambda: oven["oven.setpoint"] == 42.5)
+    tiles = show(page, "run").locator(".tiles")
+    expect(tiles).to_have_text("Oven temperature42.5C")
+    oven.write({"oven.too_hot": True})
+    expect(page.locator("#banner b")).to_have_text("=HYPERLINK(1) <b>hot</b>")
+    expect(show(page, "alarms").locator("#active")).to_contain_text("First to trip=HYPERLINK(1)")
+
+
+def test_it_asks_for_the_token_and_says_when_the_controller_has_gone(page, tmp_path):
+    description, env = oven_machine(tmp_path, "hmi: {console: {token_file: token}}")
+    (tmp_path / "token").write_text("0123456789abcdef")
+    with running(tmp_path, description, env=env) as oven:
+        page.goto(oven.url)
+        page.get_by_label("Token").fill("0123456789abcdef")
+        press(page, "Connect")
+        expect(page.locator("#state")).to_have_text("Ready")
+    expect(page.locator("#state")).to_have_text("No connection")
