@@ -7,7 +7,7 @@ from pathlib import Path
 from support import ROOT
 
 _FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-_FILE_NAME = re.compile(r"(?:# |\()([\w/-]+\.\w+)\)?\n")
+_FILE_NAME = re.compile(r"(?:# |\()([\w/-]+\.\w+)(, continued)?\)?\n")
 
 
 def follow(page, folder, run):
@@ -26,7 +26,8 @@ def follow(page, folder, run):
         elif language != "sh":
             name = _FILE_NAME.match(body)
             assert name, f"a listing in {page} has no file name:\n{body}"
-            Path(folder, name[1]).write_text(body, "utf-8")
+            with Path(folder, name[1]).open("a" if name[2] else "w", encoding="utf-8") as file:
+                file.write(body)
     return count
 
 

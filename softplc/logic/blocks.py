@@ -25,8 +25,8 @@ class _Logic(Block, Tailored):
     formula: ClassVar[Formula]
 
     @staticmethod
-    def _body(formula: Formula, safety: bool = False, may_fail: bool = False) -> dict[str, Any]:
-        alarms = {"undefined": _UNDEFINED} if may_fail or formula.divides else {}
+    def _body(formula: Formula, safety: bool = False) -> dict[str, Any]:
+        alarms = {"undefined": _UNDEFINED} if formula.divides else {}
         return {"formula": formula, **formula.pins(safety), **formula.link_pins(), **alarms}
 
     def connect(self, tags: Mapping[str, Tag]) -> None:
@@ -129,6 +129,7 @@ class Number(_Logic):
     doc = Setting(str, "", doc="What it means, for the HMI")
 
     value: Output[Any] = Output(float, doc="The expression's value")
+    undefined = _UNDEFINED
 
     @classmethod
     def tailor(cls, entry: Any, section: Section) -> dict[str, Any]:
@@ -136,7 +137,7 @@ class Number(_Logic):
         kind, safe = (int, round(entry.safe)) if entry.whole else (float, entry.safe)
         doc = entry.doc or str(entry.equals)
         value = Output(kind, unit=entry.unit, safe=safe, live=entry.live, doc=doc)
-        return {**cls._body(formula, may_fail=True), "value": value}
+        return {**cls._body(formula), "value": value}
 
     def scan(self, dt: float) -> None:
         value = self.evaluate(dt)

@@ -71,7 +71,7 @@ def test_mistakes_of_every_stage_are_reported_together(errors, write):
         "'door' overlaps 'estop_ok'",
         "the bus cannot hold its periods",
         "drive.yaml:3: axis.x.feedback has the wrong unit",
-        "its register",
+        "register holds -3.2768 to 3.2767 mm",
         "m.yaml:7: lamp needs 'plc.falut'",
         "m.yaml:8: 'flow_within_s' cannot be -1",
         "m.yaml:10: no loaded plugin provides the type 'fliud'",

@@ -143,3 +143,11 @@ def test_timers_are_part_of_the_saved_state(build):
 def test_a_mistyped_permit_is_an_error(build):
     with pytest.raises(InputError, match="did you mean 'discharge'"):
         build("blocks.door.guards=[dischrage]")
+
+
+def test_logic_comes_back_from_a_power_loss_with_no_false_alarm(build):
+    sim = build("blocks.cold.when=not shut.on")
+    sim.plant.inject("power_loss@0.2+0.5")
+    result = sim.run_job()
+    assert result["state"] == "complete"
+    assert [alarm.partition(":")[0] for alarm in result["alarms"]] == ["Power loss"]
