@@ -245,11 +245,13 @@ class Follower(Cursor):
             goal = self.furthest_mm
         speed = min(self.retrace_mm_s, self.bus_limit_mm_s) * self.override_percent / 100
         free = self.plc.running and self.fresh and (self.recall or self.may_feed)
-        if self.approach(goal, speed if free else 0.0, self.entry_mm, self.furthest_mm, dt):
+        if self.approach(goal, speed if free else 0.0, self.entry_mm, self.leg_end_mm, dt):
             self.at_entry = self.retracing = self.recall
             if not self.retracing:
                 self.cutting = self.mode == FED and not self.plc.dry_run
                 self._load_leg()
+        elif self.distance_mm > self.furthest_mm:
+            self._reach()
 
     def _load_leg(self) -> None:
         """Where two legs meet, the row in hand may be the other's, with the other's words."""

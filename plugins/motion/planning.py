@@ -17,7 +17,7 @@ FED, RAPID, IDLE_FEED, ACTION = range(4)
 _CHUNK_ROWS = 32_768
 _STEP = 1e-4
 _TINY = 1e-12
-# Axes whose speeds trade off as an arc turns; each group is limited as one vector.
+# Axes whose speeds trade off as an arc turns, so that each may have to take the whole.
 _GROUPS = ("xy", "uv", "z", "c")
 
 
@@ -92,13 +92,18 @@ def _row_limits(
     axes: list[Axis],
 ) -> Floats:
     slowness, heaviness = np.full((2, len(rows)), 1e-4)
-    for group in _GROUPS:
-        if members := [axis for axis in axes if axis.letter in group]:
-            columns = [AXES.index(axis.letter) for axis in members]
-            rate = np.max([np.linalg.norm(rate[:, columns], axis=1) for rate in rates], axis=0)
-            slowness = np.maximum(slowness, rate / min(axis.max_speed for axis in members))
-            heaviness = np.maximum(heaviness, rate / min(axis.acceleration for axis in members))
     curvature = np.abs(path.arcs[rows][:, [2, 5]]).max(axis=1) / lengths
+    for axis in axes:
+        if axis.letter in AXES:
+            group = next(group for group in _GROUPS if axis.letter in group)
+            own, shared = AXES.index(axis.letter), [AXES.index(letter) for letter in group]
+            rate = np.where(
+                curvature > 0,
+                np.max([np.linalg.norm(rate[:, shared], axis=1) for rate in rates], axis=0),
+                np.max([np.abs(rate[:, own]) for rate in rates], axis=0),
+            )
+            slowness = np.maximum(slowness, rate / axis.max_speed)
+            heaviness = np.maximum(heaviness, rate / axis.acceleration)
     # On an arc, turning and speeding up share the acceleration at right angles.
     acceleration = np.where(curvature > 0, np.sqrt(0.5), 1.0) / heaviness
     turning = np.sqrt(acceleration / np.maximum(curvature, _TINY))

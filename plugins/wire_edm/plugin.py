@@ -5,6 +5,7 @@ from softplc import Block, PlantModel, hookimpl
 from .automatic_threading import AutomaticThreading
 from .back_off import BackOff
 from .corners import CornerControl
+from .cycles import CYCLES
 from .cycles.probe import WireProbe
 from .display import DISPLAY
 from .drum import Drum
@@ -40,7 +41,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
 
 @hookimpl
 def softplc_extensions() -> list[object]:
-    return list(DISPLAY)
+    return [*DISPLAY, *CYCLES]
 
 
 @hookimpl

@@ -34,6 +34,8 @@ class Compensated(Slide):
         remedy="Check the scale, its cable and the coupling; then reset and home",
     )
 
+    zero = Variable(0.0)
+    """The drive's count at machine position 0."""
     heading = Variable(1)
     turned_at = Variable(0.0)
     """The furthest command in the present direction."""
@@ -87,9 +89,8 @@ class Compensated(Slide):
         slack = self.position - (self.scale - self.scale_zero)
         if abs(slack + self.trim) > self.max_scale_error:
             self.disagrees.trip(f"{self.letter.upper()} by {slack + self.trim:.3f} {self.unit}")
-            self.position, self.trim, self.referenced = self.position + self.trim, 0.0, False
-            self.command += self.offset - self.correction
-            self.offset = self.correction
+            self.zero, self.offset = self.zero + self.trim, self.correction
+            self.trim, self.referenced = 0.0, False
             return
         self.position -= slack
         if abs(slack) > SCALE_DEADBAND:

@@ -38,8 +38,6 @@ class Driven(Compensated):
         remedy="Reset, then home; an interrupted job is kept, and start resumes it",
     )
 
-    zero = Variable(0.0)
-    """The drive's count at machine position 0."""
     count = Variable(0.0)
     """The last count that the drive reported."""
     unseen = Variable(0.0)

@@ -9,7 +9,7 @@ from typing import Any
 from softplc import HOLD, Command, Event, Input, Machine, Output, Parameter, Variable
 
 from ...discharge.probing import Probe
-from ...nc.settings import Programs
+from ...nc import Programs
 from . import routines
 
 
