@@ -12,6 +12,8 @@ devices:
 
 blocks:
   head: null
+  # Only C is on a device of its own, and it never turns in a burn.
+  path: {contour_tolerance_mm: 0.05}
   orbit: {shapes: [circle, square, vector, hemisphere]}
   axis.x: {type: axis, device: drives.x, travel: [-200, 200], max_speed: 20, acceleration: 200}
   axis.y: {type: axis, device: drives.y, travel: [-150, 150], max_speed: 20, acceleration: 200}

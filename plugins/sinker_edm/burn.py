@@ -109,8 +109,12 @@ class Burn(Block):
         if not (self.cutting and self.in_step):
             return
         here = self.distance_mm
-        if self.index < 0 or (here >= self.span_mm[2] and not self.radius_mm):
-            self._enter(here)
+        if self.index < 0 or here > self.span_mm[2]:
+            if self.radius_mm:
+                # A restart has found the axes past this burn, so it was finished.
+                self.clean = 1.0
+            else:
+                self._enter(here)
         limit, start, end = self.span_mm
         left_mm = end - SHORT_OF_END_MM - here
         self.room_mm, self.at_depth = max(here - limit, 0.0), left_mm < ARRIVED_MM

@@ -59,6 +59,15 @@ def _check_shape(job: CavityJob, section: Section) -> None:
             section.locate("orbit"),
             f"a {job.shape} orbit would put a round cavity out of round; use circle",
         )
+    holes = job.holes
+    for count, pitch_mm, size_mm in zip(
+        (holes.columns, holes.rows), holes.pitch_mm, job.finished_mm, strict=True
+    ):
+        if count > 1 and 0 < abs(pitch_mm) < size_mm and not holes.index_deg:
+            raise InputError(
+                section.locate("holes"),
+                f"at a pitch of {pitch_mm:g} mm the holes run into one another; widen it",
+            )
 
 
 def _sink(route: Route, job: CavityJob, stages: list[Stage], done: int, added_mm: float) -> None:

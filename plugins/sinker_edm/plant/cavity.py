@@ -61,7 +61,7 @@ class Cavity:
         aside2 = np.maximum(beside, 0.0) ** 2
         gaps2 = aside2 + np.maximum(z - heights, 0.0) ** 2
         left_mm3, step_mm = volume_mm3, CELL_MM
-        radius_mm = min(math.sqrt(gaps2.min()), z - self.floor_mm) if volume_mm3 else reach_mm
+        radius_mm = max(min(math.sqrt(gaps2.min()), z - self.floor_mm), 0.0)
         while left_mm3 > 0 and radius_mm < reach_mm:
             radius_mm, step_mm = min(radius_mm + step_mm, reach_mm), 2 * step_mm
             under2 = radius_mm * radius_mm - aside2
