@@ -57,15 +57,16 @@ def diagnose(name: str, overrides: Sequence[str]) -> None:
 def _assemble(machine: Machine, setup: dict[str, Any], problems: Problems) -> list[str]:
     """Builds all that `run --sim` would. Returns the warnings."""
     from softplc.core.plugins import blaming
-    from softplc.hmi.modbus.register_map import RegisterMap
+    from softplc.hmi.modbus.register_map import described_map
     from softplc.scan.controller import Controller
     from softplc.sim.plant import Plant
 
     warnings: list[str] = []
     with problems.gathering():
-        tags = Controller(machine).tags
-        if not problems.found:
-            warnings += RegisterMap(machine, tags).warnings
+        if problems.found:
+            Controller(machine)  # With blocks missing, the map would only add false errors.
+        else:
+            warnings += described_map(machine).warnings
     # A model that stumbles over an error already found is not to blame.
     blamed = blaming(machine.document.locate("plant"), "a plant model failed")
     with problems.gathering(), nullcontext() if problems.found else blamed:

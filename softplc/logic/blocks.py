@@ -24,6 +24,8 @@ _UNDEFINED = Alarm(
 class _Logic(Block, Tailored):
     formula: ClassVar[Formula]
 
+    armed = Variable(False)
+
     @staticmethod
     def _body(formula: Formula, safety: bool = False) -> dict[str, Any]:
         alarms = {"undefined": _UNDEFINED} if formula.divides else {}
@@ -32,8 +34,17 @@ class _Logic(Block, Tailored):
     def connect(self, tags: Mapping[str, Tag]) -> None:
         self.formula.connect(self, tags)
 
+    def changed(self, event: Event) -> None:
+        if event == Event.RESTORE:
+            self.armed = False
+
     def evaluate(self: Any, dt: float) -> Any:
         """The expression's value, or None where it has none."""
+        if not self.armed:
+            # Until the devices have first answered, or failed to, tags hold only starting values.
+            if not (self.plc.fresh or self.plc.fault):
+                return None
+            self.armed = True
         try:
             value = self.formula.value(self, dt)
             if value is None or abs(value) < MAX_MAGNITUDE:
@@ -81,8 +92,6 @@ class LogicAlarm(_Logic):
 
     active = Alarm("The entry's message", remedy="The entry's remedy")
 
-    armed = Variable(False)
-
     @classmethod
     def tailor(cls, entry: Any, section: Section) -> dict[str, Any]:
         formula = Formula(entry.when, section.locate("when"), bool)
@@ -90,9 +99,7 @@ class LogicAlarm(_Logic):
         return {**cls._body(formula, safety=entry.severity != "warning"), "active": alarm}
 
     def scan(self, dt: float) -> None:
-        # Until the devices have first answered, or failed to, tags hold only starting values.
-        self.armed = self.armed or self.plc.fresh or self.plc.fault
-        cause = self.evaluate(dt) if self.armed else None
+        cause = self.evaluate(dt)
         if cause:
             self.active.trip()
         elif cause is not None:

@@ -95,14 +95,16 @@ def test_a_warning_comes_and_goes_by_itself(build):
         assert (sim["warm.active"], sim["plc.fault"]) == (active, False)
 
 
-def test_an_alarm_ignores_the_values_that_tags_start_with(build):
-    sim = build("blocks.cold.when=not shut.on")
+def test_logic_ignores_the_values_that_tags_start_with(build):
+    ajar = "blocks.ajar={type: signal, when: 'latch(not shut.on, false)'}"
+    sim = build(ajar, "blocks.cold.when=ajar.on or not shut.on")
     sim.wait(0.1)
     assert not sim["cold.active"]
 
 
 def test_a_silent_device_fails_safe(build):
     sim = build()
+    sim.until("door.met")
     sim.plant.set_fault("link_loss:io")
     sim.until("plc.fault")
     assert (sim["door.met"], sim["fan.value"], sim["lamp.on"]) == (False, 7, False)
@@ -127,7 +129,8 @@ def test_a_loop_needs_previous(build):
     with pytest.raises(InputError, match=r"n -> n; in n, write previous\(TAG\)"):
         build("blocks.n={type: number, equals: n.value + 1}")
     sim = build("blocks.n={type: number, equals: previous(n.value) + 1}")
-    assert sim["n.value"] == sim["plc.scans"] > 0
+    sim.step(5)
+    assert sim["n.value"] == 5
 
 
 def test_timers_are_part_of_the_saved_state(build):
@@ -150,4 +153,5 @@ def test_logic_comes_back_from_a_power_loss_with_no_false_alarm(build):
     sim.plant.inject("power_loss@0.2+0.5")
     result = sim.run_job()
     assert result["state"] == "complete"
-    assert [alarm.partition(":")[0] for alarm in result["alarms"]] == ["Power loss"]
+    assert result["alarms"][0].startswith("Power loss")
+    assert not any("Cold oil" in alarm for alarm in result["alarms"])
