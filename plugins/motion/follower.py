@@ -30,6 +30,8 @@ from .toolpath import Floats, Toolpath
 
 OWN_ACTIONS = ("stop", "dwell")
 """They leave the tool where it is, so a retreat may pass back over them."""
+CUTTING_MM_S = 1.0
+"""Up to this speed, an advance turns into a retreat within one scan."""
 
 
 class Follower(Cursor):
@@ -213,6 +215,9 @@ class Follower(Cursor):
         limit = self.bus_limit_mm_s
         if not -limit <= wanted <= limit and self.mode != RAPID:
             wanted = limit if wanted > 0 else -limit
+        if wanted < 0 and -self.corner_step_mm_s < self.speed_mm_s <= CUTTING_MM_S:
+            # A short cannot wait for a ramp through zero, whose first steps are under one count.
+            self.speed_mm_s = min(self.speed_mm_s, max(wanted, -self.corner_step_mm_s))
         self.step(wanted, self.floor_mm, self.leg_end_mm, dt)
         if self.distance_mm > self.furthest_mm:
             self._reach()

@@ -44,7 +44,8 @@ def test_any_feed_either_way_keeps_the_slides_on_the_path(moves, feeds):
     assert not alarms(sim)
     assert distance_to_polyline(visited, curve).max() < 0.002
     assert visited[-1] == pytest.approx(curve[-1], abs=0.0004)
-    assert np.abs(np.diff(commands, 2, axis=0)).max() / DT < 50 * DT + 3 * 0.25
+    # The greatest step allowed is that from a cutting speed into a retreat.
+    assert np.abs(np.diff(commands, 2, axis=0)).max() / DT < 1 + 0.25 + 50 * DT
 
 
 @settings(max_examples=10)
@@ -110,6 +111,14 @@ def test_a_recall_from_a_stop_or_just_after_it_comes_back_to_the_same_row(line):
     feed(sim, 3)
     assert sim.run_job(30)["state"] == "complete"
     assert sim.truth("axis.y.position") == pytest.approx(1, abs=0.0004)
+
+
+def test_a_retreat_from_a_cutting_speed_begins_in_the_scan_that_asks_for_it():
+    sim = started([cut(5)], feed_mm_s=0.8)
+    sim.wait(0.5)
+    feed(sim, -1)
+    sim.until(lambda: sim["device.panel.feed"] < 0)
+    assert sim["path.furthest_mm"] - sim["axis.x.command"] > 0.0005
 
 
 def test_the_override_scales_the_advance_and_never_the_retreat():

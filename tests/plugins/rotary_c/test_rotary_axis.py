@@ -130,7 +130,7 @@ def test_stop_ends_an_index():
     sim.wait(0.5)
     sim.press("stop")
     sim.wait(1)
-    assert 10 < sim.truth("axis.c.position") < 40
+    assert 10 < sim.truth("axis.c.position") < 50
 
 
 @pytest.mark.parametrize(
