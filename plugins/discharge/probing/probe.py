@@ -58,7 +58,7 @@ class Probe(Feeler):
     find_slot = Command("Touch both walls of a slot, and go to its middle")
     find_hole = Command("Go to the centre of a hole")
 
-    active = Output(bool, doc="A touch or a cycle is under way")
+    active = Output(bool, doc="A touch or a cycle is under way, or is held up")
     found = Output(bool, safe=HOLD, doc="The last cycle ran to its end, and these are its results")
     found_x = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")
     found_y = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")
@@ -126,7 +126,6 @@ class Probe(Feeler):
         if event == Event.START:
             self.base, self.travel, self.travels = [0.0] * len(AXES), 0.0, {}
         elif event == Event.RESUME:
-            self.unready_s = 0.0
             self.touching.restart()
         elif event == Event.HOME and self.task:
             # The tool comes back to where the step began, which was clear.
@@ -171,9 +170,9 @@ class Probe(Feeler):
     def _work(self, dt: float) -> None:
         plc, shifting = self.plc, self.task["name"] == "shift"
         running = plc.running and not self.retracing
-        self.active = running and not (shifting or plc.dry_run)
+        self.active = not (shifting or plc.dry_run or self.retracing)
         fit = not self.active or self._senses()
-        self.unready_s = 0.0 if fit else self.unready_s + dt
+        self.unready_s = 0.0 if fit or not running else self.unready_s + dt
         if self.unready_s > READY_WITHIN_S:
             self.not_ready.trip()
         if not self.in_step:
