@@ -10,6 +10,7 @@ from softplc import Block, Event, Input, Machine, Output, Parameter, Program, Se
 
 from ..motion import Kind, Toolpath
 from ..motion.toolpath import TOP_X, Floats, X
+from .run import wire_diameter_mm
 
 UNLIMITED = 1e6
 CUT_ACROSS = 0.4
@@ -51,11 +52,12 @@ class CornerControl(Block):
     free_mm_s = Variable(0.0)
     """The lag and the feed when nothing is eased."""
 
+    radius_mm: float
     bends: Floats
     """Rows of where each bend starts, where it ends, and the lag that it can bear."""
 
     def setup(self, machine: Machine) -> None:
-        self.bends = np.empty((3, 0))
+        self.radius_mm, self.bends = wire_diameter_mm(machine, self) / 2, np.empty((3, 0))
 
     def prepare(self, program: Program) -> None:
         path = Toolpath.of(program)
@@ -95,11 +97,15 @@ class CornerControl(Block):
     def _share(self) -> float:
         starts, ends, borne_mm = self.bends
         near_mm = ZONE_LAGS * self.free_lag_mm + ZONE_MM
-        first = ends.searchsorted(self.distance_mm - near_mm)
+        behind_mm = self.distance_mm - near_mm
+        first = ends.searchsorted(behind_mm - self.radius_mm)
         last = starts.searchsorted(self.distance_mm + near_mm + REACTION_S * self.free_mm_s)
         if first >= last or not self.free_lag_mm:
             return 1.0
-        return min(1.0, max(self.least_share, float(borne_mm[first:last].min()) / self.free_lag_mm))
+        # For a wire's radius after a bend the front is lopsided, and pushes the wire aside.
+        past = np.maximum(behind_mm - ends[first:last], 0) / self.radius_mm
+        share = float((borne_mm[first:last] / self.free_lag_mm + past).min())
+        return min(1.0, max(self.least_share, share))
 
 
 def find_bends(path: Toolpath, stations: Floats, tolerance_mm: float) -> Floats:

@@ -121,7 +121,8 @@ class Stock(PlantModel):
             self.push_x, self.push_y = push.real, push.imag
         made, cleared = removal_mm3 / dt / self.chokes_mm3_s, 0.05 + self.flow * self.flushing
         self.debris += (made - self.debris * cleared) * min(0.5, dt / DEBRIS_S)
-        if self.discharging and self.gap_mm < 0.9 * reach_mm:
+        # At a crawl the gap stands at the very edge of the reach, and that is still cutting.
+        if self.discharging and self.gap_mm < 1.05 * reach_mm:
             self.cutting_s += dt
             if not self.places or math.dist(self.places[-1], (x, y)) > self._spacing_mm:
                 self.places.append((x, y))
