@@ -17,7 +17,7 @@ class GapTuner(Block):
     instability = Input(float, source="protection.instability", delayed=True)
 
     gain = Parameter(0.7, low=0, high=2, doc="Openness added for instability; 0 holds it fixed")
-    neutral = Parameter(0.33, low=0, high=1, doc="The instability at which nothing is added")
+    neutral = Parameter(0.22, low=0, high=1, doc="The instability at which nothing is added")
 
     shift = Output(float, pool="reference_shift", doc="Added to the servo's reference")
 

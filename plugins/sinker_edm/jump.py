@@ -34,6 +34,7 @@ class Jump(Block):
     measuring = Input(bool, source="gap.measuring")
     openness = Input(float, source="gap.openness")
     instability = Input(float, source="protection.instability")
+    climbing = Input(bool, source="protection.climbing")
     jump_wanted = Input(bool, source="protection.jump_wanted")
     withdraw = Input(bool, source="protection.withdraw")
     in_step = Permit("in_step", delayed=True)
@@ -49,7 +50,7 @@ class Jump(Block):
     height_per_depth = Parameter(0.15, low=0, high=1, doc="Added for each millimetre of depth")
     max_height_mm = Parameter(20.0, unit="mm", low=0.1, high=300, doc="Also of a withdrawal")
     interval_s = Parameter(
-        8.0, unit="s", low=SHORTEST_S, high=600, retain=True, doc="Of sparks, in a stable gap"
+        15.0, unit="s", low=SHORTEST_S, high=600, retain=True, doc="Of sparks, in a stable gap"
     )
     sooner_above = Parameter(0.45, low=0.01, high=1, doc="The instability that cuts it short")
     speed_mm_s = Parameter(15.0, unit="mm/s", low=0.1, high=500, retain=True, doc="Of a jump")
@@ -111,7 +112,8 @@ class Jump(Block):
             self.feed_mm_s = feed
         if self.measuring and self.openness < SPARKING_BELOW:
             self.sparked_s += dt
-        unstable = self.adaptive and self.instability > self.sooner_above
+        # Once arc protection is at work, it says when to jump.
+        unstable = self.adaptive and self.instability > self.sooner_above and not self.climbing
         due = self.sparked_s > (SHORTEST_S if unstable else self.interval_s)
         wanted = (due or self.jump_wanted) and self.enabled and self.words.get("jumps") != "off"
         if not (wanted or self.withdraw):

@@ -45,7 +45,6 @@ def softplc_blocks() -> dict[str, type[Block]]:
 
 @hookimpl
 def softplc_extensions() -> list[object]:
-    depths = {"Floor": "plant:stock.depth_mm", "Ram, jumps aside": "burn.depth_mm"}
     return [
         *CODES,
         Cycle("cavity", CavityJob, build_cavity),
@@ -55,7 +54,7 @@ def softplc_extensions() -> list[object]:
         Readout("Polarity", "polarity.workpiece"),
         Plot("Orbit", {"Electrode": ("orbit.x", "orbit.y")}),
         Chart("Stages", {"Stage": "burn.stage", "Workpiece": "polarity.workpiece"}, "bands"),
-        Chart("Depth", depths, downward=True),
+        Chart("Depth", {"Floor": "plant:stock.depth_mm"}, downward=True),
         Chart("Orbit radius", {"Radius": "burn.radius_mm"}),
         Chart("Jumps", {"Lift": "jump.lift_mm"}),
         Chart("Arc protection", {"Step": "protection.step"}),

@@ -9,6 +9,7 @@ EASING = ((1.0, 1.0), (1.3, 1.0), (1.7, 1.0), (2.2, 1.0), (3.0, 1.0), (3.0, 0.75
 JUMPS = 3
 WITHDRAWAL = len(EASING) + JUMPS
 SMOOTHING_S = 0.05
+STABLE_ARC = 0.8
 
 
 class ArcProtection(Block):
@@ -31,6 +32,7 @@ class ArcProtection(Block):
     step = Output(int, safe=HOLD, doc="1-4 longer off time, 5-6 less current, 7-9 jumps, 10 out")
     off_time_scale = Output(float, safe=1.0, pool="off_time_scale", doc="Of the condition's")
     current_scale = Output(float, safe=1.0, pool="current_scale", doc="Of the condition's")
+    climbing = Output(bool, doc="The gap is unstable, and the next step is coming")
     jump_wanted = Output(bool, doc="For one scan, at each of the jump steps")
     withdraw = Output(bool, doc="Nothing has helped")
     arcing = Alarm(
@@ -55,11 +57,15 @@ class ArcProtection(Block):
         if self.measuring:
             share = self.transitional_share + self.arc_share
             self.instability += (share - self.instability) * min(1.0, dt / SMOOTHING_S)
+            if self.arc_share > STABLE_ARC:
+                # The servo cuts the power at once, so the average would get too few samples.
+                self.instability = max(self.instability, self.arc_share)
         elif self.cool:
             return
         if not self.landed:
             return
-        if self.enabled and self.instability > self.acts_above:
+        self.climbing = self.enabled and self.instability > self.acts_above
+        if self.climbing:
             self.held_s = max(self.held_s, 0.0) + dt
             if self.held_s >= self.climb_s:
                 self._go_to(self.step + 1)

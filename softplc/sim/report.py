@@ -42,7 +42,9 @@ class Report:
     def __init__(self, sim: Simulation, program: Program) -> None:
         self._sim, self._program = sim, program
         self._charts: list[tuple[Chart, dict[str, Tag]]] = []
-        for chart in (*sim.machine.extensions(Chart), _PROGRESS):
+        offered = [*sim.machine.extensions(Chart), _PROGRESS]
+        # Bands name the phases of the job, so they head the rest.
+        for chart in sorted(offered, key=lambda chart: chart.style != "bands"):
             found = {label: self._find(name) for label, name in chart.series.items()}
             banded = chart.style == "bands"
             if tags := {k: t for k, t in found.items() if t and (banded or t.type is not str)}:

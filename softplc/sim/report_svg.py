@@ -20,7 +20,8 @@ PALE = ("#cfe4f3", "#c9ebdf", "#fae8c2", "#f6d5c0", "#e3d3ea", "#e4e4e4")
 def lines(chart: Chart, edges_s: np.ndarray, series: Mapping[str, np.ndarray], unit: str) -> str:
     """Each series has three rows: least, mean and greatest."""
     low = min(0.0, *(float(rows[0].min()) for rows in series.values()))
-    high = max(low + 1e-3, *(float(rows[2].max()) for rows in series.values()))
+    high = max(0.0, *(float(rows[2].max()) for rows in series.values()))
+    high += high - low < 1e-9
     step = _step(high - low, 4)
     low, high = math.floor(low / step + 1e-6) * step, math.ceil(high / step - 1e-6) * step
 

@@ -45,6 +45,8 @@ def build_cavity(job: CavityJob, compilation: Job) -> Toolpath:
     program.setup |= {"datum": datum, "electrode": electrode, "block_mm": block}
     program.notes += _describe(job, stages)
     program.warnings += _doubts(job, stages, section)
+    if "condition" in compilation.options:
+        compilation.warn(section.origin, "--condition is not used: the planner chooses the stages")
     return route.path.build()
 
 

@@ -96,7 +96,10 @@ class Stock(PlantModel):
         reach_mm = self.reach_mm
         if z > 0 or not self.cavity:
             self._choose_cavity(x, y, z)
-        self.nearest = self._erode(self.cavity, x, y, z) if self.cavity else self._outside(x, y, z)
+        if self.cavity and z < 2 * reach_mm:
+            self.nearest = self._erode(self.cavity, x, y, z)
+        else:
+            self.nearest = self._outside(x, y, z)
         self.looked_at, self.owed_mm3, self.unseen_s = [x, y, z], 0.0, 0.0
         gap_mm = self.nearest.gap_mm
         self.stride_mm = max(STRIDE * reach_mm, (gap_mm - reach_mm) / 2) if gap_mm > 0 else 1e-4
