@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
 from softplc import InputError, Machine, Origin, Program
 
 from ..motion import Kind, Toolpath
-from . import cycles, three_b
+from . import cycles
 from .extensions import Format
+from .geometry.faces import wire_path
 from .iso import reader as iso
 from .job import Job
+from .listings import ruled, three_b
 from .text import program_text
+
+_BINARY_DXF = b"AutoCAD Binary DXF"
+_DWG = re.compile(rb"AC10\d\d\0")
+_DXF = re.compile(r"^[ \t]*0[ \t]*\n[ \t]*SECTION[ \t]*\n[ \t]*2[ \t]*$", re.M)
 
 
 def compile_program(
@@ -23,7 +30,9 @@ def compile_program(
     toolpath, program = _read(content, job), job.program
     if not len(toolpath):
         raise InputError(
-            Origin(job.file), "the program has no moves; check that it is the right file"
+            Origin(job.file),
+            "the file has no moves; name a 3B, 4B, ISO or ruled-surface program, "
+            "a DXF drawing or a YAML job",
         )
     x, y, z = toolpath.poses[0, :3].tolist()
     program.setup.setdefault("datum", {"x": x, "y": y, "z": z})
@@ -36,12 +45,19 @@ def compile_program(
 
 
 def _read(content: bytes, job: Job) -> Toolpath:
-    text = program_text(content, job.file)
+    if _DWG.match(content):
+        raise InputError(Origin(job.file), "this is a DWG drawing; save it as DXF")
+    text = "" if content.startswith(_BINARY_DXF) else program_text(content, job.file)
     for offered in job.machine.extensions(Format):
         if offered.recognises(text):
             return offered.read(text, job)
+    if content.startswith(_BINARY_DXF) or _DXF.search(text[:20_000]):
+        from .drawing.cycle import cut_drawing
+
+        return cut_drawing(content, job)
     if cycles.recognises(text):
-        return cycles.read(text, job, [])
-    if three_b.recognises(text):
-        return three_b.read(text, job.file, job.words)
+        return cycles.read(text, job)
+    for listing in (three_b, ruled):
+        if listing.recognises(text):
+            return wire_path(listing.read(text, job), job)
     return iso.read(text, job)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 
 from softplc import InputError, Origin, Section, parse_yaml, suggest, validate
 
@@ -19,9 +18,9 @@ def recognises(text: str) -> bool:
     return bool(_KEY.search(text[:65_536]))
 
 
-def read(text: str, job: Job, built_in: Iterable[Cycle]) -> Toolpath:
+def read(text: str, job: Job) -> Toolpath:
     document = parse_yaml(text, job.file)
-    cycles = {cycle.name: cycle for cycle in (*built_in, *job.machine.extensions(Cycle))}
+    cycles = {cycle.name: cycle for cycle in job.machine.extensions(Cycle)}
     if not isinstance(document, Section) or "cycle" not in document:
         raise InputError(
             Origin(job.file), f"a YAML job names its cycle; add 'cycle:' and {suggest('', cycles)}"

@@ -10,6 +10,8 @@ import click
 from softplc import Machine, Program, Schema, hookimpl
 
 from .compiler import compile_program
+from .drawing.cycle import DRAWING
+from .paired import PAIRED
 from .settings import DialectName, Programs
 
 API_VERSION = 1
@@ -38,6 +40,11 @@ def softplc_program_options() -> list[click.Option]:
             help="The wire offset where the program gives none.",
         ),
     ]
+
+
+@hookimpl
+def softplc_extensions() -> list[object]:
+    return [DRAWING, PAIRED]
 
 
 @hookimpl(trylast=True)

@@ -34,3 +34,10 @@ def shown(text: str) -> str:
     """A piece of a program, fit for a message."""
     printable = "".join(c if c.isprintable() else "?" for c in text.strip()[:40])
     return f"'{printable}{'...' * (len(text.strip()) > 40)}'"
+
+
+def count_lines(text: str) -> int:
+    """Those that are not empty."""
+    while "\n\n" in text:
+        text = text.replace("\n\n", "\n")
+    return text.count("\n")

@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from softplc import machine_command, pyplot
+from softplc import machine_command
 
 if TYPE_CHECKING:
     from softplc import Machine
-
-CHORD_MM = 0.0001
 
 
 @machine_command()
@@ -23,24 +21,24 @@ def command(
     machine: Machine, program_file: str, options: dict[str, Any], as_json: bool, plot: Path | None
 ) -> None:
     """Show a program's compiled path. Travel is not checked."""
-    import numpy as np
-
     from ...motion import Kind, Toolpath
+    from ..writers import moves
 
-    program = machine.compile(program_file, **options)
-    path, moves = Toolpath.of(program), []
-    for row, count in enumerate(path.divisions(CHORD_MM).tolist()):
-        if path.kinds[row] != Kind.ACTION:
-            poses = path.at(np.full(count + 1, row), np.linspace(0, 1, count + 1)).round(6) + 0.0
-            kind = Kind(path.kinds[row]).name.lower()
-            faces = {"bottom": poses[:, :2].tolist(), "top": poses[:, 3:5].tolist()}
-            moves.append({"line": int(path.lines[row]), "kind": kind, **faces})
+    program = machine.compile(program_file, **options, keep_contour=bool(plot))
+    path = Toolpath.of(program)
     if plot:
-        figure, axes = pyplot(plot).subplots()
-        for move in moves:
-            axes.plot(*np.array(move["bottom"]).T, "C0" if move["kind"] == "cut" else "C1--")
-        axes.set_aspect("equal")
-        figure.savefig(plot)
-    cut_mm = round(float(path.face_lengths()[path.kinds == Kind.CUT].sum()), 6)
-    result = {"moves": moves, "cut_length_mm": cut_mm, "warnings": program.warnings}
-    click.echo(json.dumps(result) if as_json else "\n".join(program.notes))
+        from ..writers.plot import draw
+
+        draw(program, plot)
+    if as_json:
+        cut_mm = round(float(path.face_lengths()[path.kinds == Kind.CUT].sum()), 6)
+        listed = moves.as_json(program)
+        rest = json.dumps({"cut_length_mm": cut_mm, "warnings": program.warnings})
+        click.echo('{"moves": [', nl=False)
+        for index, batch in enumerate(listed):
+            click.echo(", " * bool(index) + batch, nl=False)
+        click.echo(f"], {rest[1:]}")
+        return
+    click.echo("\n".join([*program.notes, *moves.extents(path)]))
+    for warning in program.warnings:
+        click.echo(f"warning: {warning}", err=True)

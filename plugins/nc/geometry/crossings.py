@@ -88,17 +88,19 @@ def _repeats(curves: Curves, runs: NDArray[np.int32]) -> Indices:
     if np.all(np.diff(np.sort(keys))):
         return np.empty(0, np.intp)
     order = np.argsort(keys, kind="stable")
-    return order[1:][np.diff(keys[order]) == 0]
+    repeats: Indices = order[1:][np.diff(keys[order]) == 0]
+    return repeats
 
 
 def _close_pairs(levels: list[Boxes], budget: int) -> Iterator[tuple[Indices, Indices]]:
-    stack = [(len(levels), np.zeros(1, np.intp), np.zeros(1, np.intp))]
+    root: Indices = np.zeros(1, np.intp)
+    stack = [(len(levels), root, root)]
     while stack:
         level, a, b = stack.pop()
         if level == 0:
             yield a[a < b], b[a < b]
             continue
-        a, b = (2 * a[:, None] + [0, 0, 1, 1]).ravel(), (2 * b[:, None] + [0, 1, 0, 1]).ravel()
+        a, b = np.add.outer(2 * a, [0, 0, 1, 1]).ravel(), np.add.outer(2 * b, [0, 1, 0, 1]).ravel()
         low, high = levels[level - 1]
         # A connected stretch that turns less than half a turn cannot meet itself.
         turning = np.maximum(high[3, a], high[3, b]) - np.minimum(low[3, a], low[3, b])

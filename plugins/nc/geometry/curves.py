@@ -95,6 +95,13 @@ class Curves:
             parts[arcs] = about + np.angle((points[arcs] - arc.centre) * arm.conj()) / arc.sweep
         return np.asarray(parts)
 
+    def between(self, head: Floats, tail: Floats) -> Curves:
+        """The part of each between two fractions."""
+        return Curves(self.at(head), self.at(tail), self.centre, self.sweep * (tail - head))
+
+    def reversed(self) -> Curves:
+        return Curves(self.end, self.start, self.centre, -self.sweep)[::-1]
+
     def nearest(self, point: complex) -> Points:
         return self.at(np.clip(self.fractions(point), 0, 1))
 

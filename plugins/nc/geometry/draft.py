@@ -12,7 +12,7 @@ import numpy as np
 from softplc import Origin
 
 from ...motion import Kind, Toolpath
-from .curves import NOTHING_MM, Floats, Points, points_in
+from .curves import Floats, Points, points_in
 
 STRAIGHT = (0.0,) * 6
 
@@ -87,15 +87,6 @@ class Draft:
         self._kinds.append(kind)
         self._lines.append(line)
         self._style_of.append(self._style)
-
-    def flat(
-        self, kind: Kind, line: int, end: complex, centre: complex = 0j, sweep: float = 0.0
-    ) -> None:
-        """A move with an upright wire, unless it goes nowhere."""
-        x, y, z, _, _, c = self.pose
-        if sweep or abs(end - complex(x, y)) > NOTHING_MM:
-            arc = centre.real, centre.imag, sweep
-            self.move(kind, line, (end.real, end.imag, z, end.real, end.imag, c), arc * 2)
 
     def extend(self, kind: Kind, lines: Any, ends: Points, centres: Points, sweeps: Floats) -> None:
         """Many moves with an upright wire."""

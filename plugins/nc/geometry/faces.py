@@ -45,7 +45,10 @@ def wire_path(draft: Draft, job: Job, rise_mm: float | None = None) -> Toolpath:
     words, offsets, offset_runs, leans, lean_runs = np.array(draft.styles).T
     styles = path.word_index
     if not (offset_runs[styles].any() or lean_runs[styles].any()):
-        return replace(path, word_index=words.astype(np.int32)[styles])
+        return without_idle_rows(replace(path, word_index=words.astype(np.int32)[styles]))
+    if job.options.get("keep_contour"):
+        job.program.arrays |= {"contour_poses": path.poses, "contour_arcs": path.arcs}
+        job.program.arrays["contour_rows"] = np.flatnonzero(path.kinds == Kind.CUT)
     bottom = _offset_face(draft, job, path, False, offsets, offset_runs)
     own_top = (lean_runs != 0) | _has_own_top(path, offset_runs)
     top = None
@@ -61,7 +64,8 @@ def _has_own_top(path: Toolpath, runs: Floats) -> Flags:
     """For each style, whether U and V give its offset run a second contour."""
     apart = (path.poses[:, 0] != path.poses[:, 3]) | (path.poses[:, 1] != path.poses[:, 4])
     rows = apart[1:] | (path.arcs[:, 2] != path.arcs[:, 5])
-    return (runs != 0) & np.isin(runs, runs[np.unique(path.word_index[rows])])
+    own: Flags = (runs != 0) & np.isin(runs, runs[path.word_index[rows]])
+    return own
 
 
 def _offset_face(

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from .crossings import Tangled, find_crossings
-from .curves import Curves, Floats
+from .curves import Floats
 from .offset import Contour, Misfit, Pieces
 
 ROUNDING_MM = 0.002
@@ -141,20 +141,16 @@ class _Walk:
     def _feet(self, low: int, high: int, point: complex) -> list[float]:
         """The stations at which the wire, standing at `point`, touches two rows."""
         parts = np.clip(self.contour.curves[[low, high]].fractions(point), 0, 1)
-        return list(np.interp([low, high] + parts, *self._around(low, high)))
-
-    def _around(self, low: int, high: int) -> tuple[list[int], Floats]:
-        rows = sorted({low, low + 1, high, high + 1})
-        return rows, self.stations[rows]
+        rows = np.array([low, high])
+        return list(self.stations[rows] * (1 - parts) + self.stations[rows + 1] * parts)
 
     def _stretch(self, begins: float, ends: float) -> Floats:
         """The contour between two stations, as a polyline."""
         low = min(int(self.stations.searchsorted(begins, "right")) - 1, len(self.stations) - 2)
         high = max(int(self.stations.searchsorted(ends)), low + 1)
         rows, edges = self.contour.curves[low:high], self.stations[low : high + 1]
-        parts = [np.clip((at - edges[:-1]) / np.diff(edges), 0, 1) for at in (begins, ends)]
-        cut = Curves(*map(rows.at, parts), rows.centre, rows.sweep * (parts[1] - parts[0]))  # type: ignore[call-arg]
-        return cut.outline(_CHORD_MM)
+        head, tail = (np.clip((at - edges[:-1]) / np.diff(edges), 0, 1) for at in (begins, ends))
+        return rows.between(head, tail).outline(_CHORD_MM)
 
     def _meets_itself(self, low: int, high: int, point: complex, reach: float) -> bool:
         """The programmed contour closes or crosses here, so its offset must too."""
@@ -178,4 +174,4 @@ class _Walk:
         sides, offset = np.diff(corners), self.contour.offsets[high]
         inward = np.angle(sides[1:] * sides[:-1].conj()) * np.sign(offset)
         room = (np.abs(sides[1:]) + np.abs(sides[:-1])) / 2
-        return np.count_nonzero((inward > _CORNER_RAD) | (inward * abs(offset) > room)) <= 1
+        return int(np.sum((inward > _CORNER_RAD) | (inward * abs(offset) > room))) <= 1

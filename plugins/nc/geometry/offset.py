@@ -135,7 +135,8 @@ def _interleave(
 ) -> Pieces:
     slots = np.flatnonzero(np.column_stack([rolls != 0, kept]))
     count = len(slots)
-    pieces = Curves(*(np.empty(count, complex) for _ in range(3)), np.empty(count))  # type: ignore[call-arg, arg-type]
+    start, end, centre = np.empty((3, count), complex)
+    pieces = Curves(start, end, centre, np.empty(count))
     broken = np.empty(count, bool)
     lost = np.append((left <= -1e-9), False)
     for batch in batches(count):

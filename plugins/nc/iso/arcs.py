@@ -20,10 +20,10 @@ def sweep_of(start: complex, end: complex, centre: complex, turn: int, slack_mm:
     if abs(radius - end_radius) > slack_mm:
         raise Refusal(
             f"the arc's radius is {radius:.4f} mm at its start and {end_radius:.4f} mm at its end; "
-            "check its end point, I and J"
+            "check its end point and its centre"
         )
     if min(radius, end_radius) < CLOSES_MM:
-        raise Refusal("the arc's centre is on its end, so it has no radius; check I and J")
+        raise Refusal("the arc's centre is on its end, so it has no radius; check the centre")
     # From the chord, since the two arms of a huge arc differ by less than a float can tell.
     seen = chord * arm.conjugate()
     angle = turn * math.atan2(seen.imag, radius**2 + seen.real)
@@ -32,7 +32,9 @@ def sweep_of(start: complex, end: complex, centre: complex, turn: int, slack_mm:
     elif angle <= 0:
         angle += math.tau
     if radius * angle > MAX_LENGTH_MM:
-        raise Refusal(f"the arc is {radius * angle / 1000:.0f} m long; check G02 or G03, I and J")
+        raise Refusal(
+            f"the arc is {radius * angle / 1000:.0f} m long; check its direction and centre"
+        )
     return turn * angle if radius * angle**2 > 8 * FLAT_MM else 0.0
 
 

@@ -52,7 +52,7 @@ _SET_UP = {
     "M84": word("discharge", True),
     "M85": word("discharge", False),
 }
-_WORDS = {"A": codes.taper_angle, "C": codes.condition, "F": codes.feed}
+_WORDS: dict[str, Run] = {"A": codes.taper_angle, "C": codes.condition, "F": codes.feed}
 
 
 def _offsets(read: Run | None) -> dict[str, Meaning]:
@@ -128,7 +128,7 @@ RS274 = Dialect(
         "G91.1": mode("centres", absolute_centres=False),
         **dict.fromkeys(("G49", "G61", "G80", "G94"), ignored()),
     },
-    {"F": codes.feed},
+    {"F": _WORDS["F"]},
     bare_scale=1.0,
     radius_arcs=True,
     absolute_top=True,

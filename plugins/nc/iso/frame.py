@@ -27,7 +27,7 @@ class Frame:
         for name, zero in job.settings.work_offsets.items():
             top = [zero.x, zero.y] if absolute_top else [0.0, 0.0]
             self.zeros[name] = [zero.x, zero.y, zero.z, *top, zero.c]
-        self.known = {"G54", *job.settings.work_offsets}
+        self.known: set[str] = {"G54", *job.settings.work_offsets}
         self.system = "G54"
         self._first_system = ""
 

@@ -94,8 +94,8 @@ def read_stretch(control: Control, text: str, first_line: int) -> bool:
 
 def _carried(values: Floats, given: Flags, before: float) -> Floats:
     """`before`, then each value, or the last one where none is given."""
-    known = np.append(before, values[given])
-    return known[np.append(0, np.cumsum(given))]
+    carried: Floats = np.append(before, values[given])[np.append(0, np.cumsum(given))]
+    return carried
 
 
 def _sweeps(

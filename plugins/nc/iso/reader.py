@@ -8,6 +8,7 @@ from softplc import InputError, Origin
 
 from ...motion import Toolpath
 from ..geometry.curves import Curves, batches
+from ..geometry.draft import Draft
 from ..geometry.faces import wire_path
 from ..geometry.planes import onto_faces
 from ..job import Job
@@ -22,31 +23,36 @@ _GUIDES = {"W": "lower_guide_mm", "S": "upper_guide_mm"}
 
 
 def read(text: str, job: Job) -> Toolpath:
-    control = _interpret(text, job)
-    for origin, warning in control.warnings:
-        job.warn(origin, warning)
-    setup, program = control.setup, job.program
-    guides = {key: setup[letter] for letter, key in _GUIDES.items() if letter in setup}
-    program.setup |= guides
-    program.data |= guides | control.data
+    control = _adopt(_interpret(text, job), job)
+    setup = control.setup
     if "H" in setup:
         if job.options.get("thickness", setup["H"]) != setup["H"]:
-            job.warn(
-                Origin(job.file), f"the program's H of {setup['H']:g} mm overrides --thickness"
-            )
+            problem = f"the program's H of {setup['H']:g} mm overrides --thickness"
+            job.warn(Origin(job.file), problem)
         job.thickness_mm = setup["H"]
     elif "TN" in setup and "thickness" not in job.options:
         job.thickness_mm = max(setup["TN"], setup.get("TP", 0.0)) or job.thickness_mm
-    planes = setup.get("TP", 0.0), setup.get("TN", job.thickness_mm)
-    if planes[0] == planes[1]:
-        if control.taper_deg or np.ptp(
-            np.diff(control.draft.nominal().poses[:, [0, 3, 1, 4]])[:, ::2]
-        ):
+    main, other = setup.get("TP", 0.0), setup.get("TN", job.thickness_mm)
+    if main == other:
+        poses = control.draft.nominal().poses
+        if control.taper_deg or np.any(poses[:, :2] != poses[:, 3:5]):
             raise InputError(Origin(job.file), "TP and TN are at one height; set them apart")
-        planes = 0.0, job.thickness_mm
-    return onto_faces(
-        wire_path(control.draft, job, abs(planes[1] - planes[0])), planes, job.thickness_mm
-    )
+        return wire_path(control.draft, job)
+    return onto_faces(wire_path(control.draft, job, other - main), (main, other), job.thickness_mm)
+
+
+def draft_of(text: str, job: Job) -> Draft:
+    """The contour as programmed, for a job that gives it a second face."""
+    return _adopt(_interpret(text, job), job).draft
+
+
+def _adopt(control: Control, job: Job) -> Control:
+    for origin, warning in control.warnings:
+        job.warn(origin, warning)
+    guides = {key: control.setup[k] for k, key in _GUIDES.items() if k in control.setup}
+    job.program.setup |= guides
+    job.program.data |= guides | control.data
+    return control
 
 
 def _interpret(text: str, job: Job) -> Control:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from softplc import InputError, Origin
 
 from ..job import Job
-from ..text import program_text, shown
+from ..text import count_lines, program_text, shown
 from .source import Source
 from .values import Refusal
 
@@ -26,15 +26,8 @@ class Target(NamedTuple):
     place: int
 
 
-def count_blocks(text: str, start: int, end: int, limit: int) -> int:
-    """Exact only where it matters: a rough count that is within `limit` is good enough."""
-    count = text.count("\n", start, end) + text.count(";", start, end)
-    count -= text.count(";\n", start, end)
-    if count > limit:
-        while "\n\n" in (text := text[start:end]):
-            text, start, end = text.replace("\n\n", "\n"), 0, len(text)
-        return text.count("\n") + text.count(";") - text.count(";\n")
-    return count
+def count_blocks(text: str) -> int:
+    return count_lines(text.replace(";", "\n"))
 
 
 class Subprograms:
@@ -95,7 +88,7 @@ class Subprograms:
                 words = {k: int(v) for k, v in _ARGUMENT.findall(block[0] if block else "")}
                 if inner := self._called(source, match[1], words.get("P"), origin):
                     size += words.get("L", 1) * self.size(inner, origin, (*callers, target))
-            self._sizes[target] = size + count_blocks(text, target.place, end, 0)
+            self._sizes[target] = size + count_blocks(text[target.place : end])
         return self._sizes[target]
 
     def _called(self, source: Source, code: str, number: int | None, at: Origin) -> Target | None:

@@ -75,7 +75,7 @@ class Values:
         return self._sum(text, lengths=False)
 
     def _sum(self, text: str, lengths: bool) -> float:
-        products: list[list[tuple[str, int, str]]] = []
+        products: list[list[tuple[str, float, str]]] = []
         for operator, signs, factor in _STEP.findall(text):
             if not operator:
                 products.append([])
@@ -88,7 +88,7 @@ class Values:
             total, terms = total + value * share, combine(terms, terms_of(value), share)
         return touched(total, terms)
 
-    def _product(self, factors: list[tuple[str, int, str]], lengths: bool) -> tuple[float, float]:
+    def _product(self, factors: list[tuple[str, float, str]], lengths: bool) -> tuple[float, float]:
         """The one factor that has a unit, and what the others multiply it by."""
         named = [index for index, (_, _, text) in enumerate(factors) if text[0] == "H"] or [0]
         operator, share, text = factors.pop(named[0])

@@ -1,0 +1,1 @@
+"""Writes the wire-centre path as a program."""
