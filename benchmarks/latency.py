@@ -111,9 +111,7 @@ def compare(folder, title, seconds, cutting):
     print(f"{title}, {seconds} s")
     for name, values in (("softplc", late_us), ("cyclictest", baseline_us)):
         p50, p99, p999 = np.percentile(values, [50, 99, 99.9])
-        print(
-            f"  {name:10} late p50 {p50:.1f}, p99 {p99:.1f}, p99.9 {p999:.0f}, max {values.max():.0f} us"
-        )
+        print(f"  {name:10} late p50 {p50:.1f}, p99 {p99:.1f}, p99.9 {p999:.0f} us")
     print(
         f"  p99 ratio {np.percentile(late_us, 99) / np.percentile(baseline_us, 99):.2f} (aim <= 1)"
     )

@@ -52,6 +52,12 @@ def reading(path: Path, what: str) -> Iterator[zipfile.ZipFile]:
         ) from None
 
 
+def write_member(archive: zipfile.ZipFile, name: str, data: bytes) -> None:
+    # Unlike writestr this takes no date, and zip refuses the 1970 of a clock that was never set.
+    with archive.open(name, "w") as member:
+        member.write(data)
+
+
 def read_member(archive: zipfile.ZipFile, name: str, limit_bytes: int) -> bytes:
     if archive.getinfo(name).file_size > limit_bytes:
         raise ValueError(f"{name} is larger than {limit_bytes // 2**20} MiB")
@@ -68,9 +74,9 @@ def write_program(archive: zipfile.ZipFile, program: Program) -> None:
     arrays = {name: [array.dtype.str, list(array.shape)] for name, array in program.arrays.items()}
     about = {"file": program.file, "digest": program.digest, "data": program.data}
     about |= {"setup": program.setup, "arrays": arrays}
-    archive.writestr(f"{folder}/program.json", to_json(about))
+    write_member(archive, f"{folder}/program.json", to_json(about))
     for name, array in program.arrays.items():
-        archive.writestr(f"{folder}/{name}.bin", array.tobytes())
+        write_member(archive, f"{folder}/{name}.bin", array.tobytes())
 
 
 def read_program(archive: zipfile.ZipFile, fingerprint: str) -> Program:

@@ -36,9 +36,5 @@ class Cycle:
 
     def shut_down(self) -> None:
         """Writes every output's safe value to every device that still answers."""
-        outputs = self.controller.safe_outputs()
-        for _ in range(2 * max((link.scans_per_round for link in self.bus.links), default=0) + 4):
-            self.clock.wait()
-            self.bus.collect()
-            self.bus.send(outputs)
+        self.bus.flush(self.controller.safe_outputs(), self.clock.wait)
         self.bus.close()

@@ -43,7 +43,7 @@ class ScanProcess:
         self._sent_texts = [""] * len(self._texts)
         self._poll = select.poll()
         self._poll.register(channel.socket, select.POLLIN)
-        self._stopping = False
+        self._stopping = self._dropping = False
 
     def run(self) -> None:
         """Scans until told to stop or until the service has gone, then leaves outputs safe."""
@@ -78,7 +78,12 @@ class ScanProcess:
 
     def _send_batch(self) -> None:
         first, rows, calls, end = self._batcher.take()
-        self.batches.send("batch", (first, rows, calls, tuple(end)))
+        if not self.batches.send("batch", (first, rows, calls, tuple(end))):
+            self._dropping = True
+            self.controller.report("store_failing", "the service is not taking it from the scan")
+        elif self._dropping:
+            self._dropping = False
+            self.controller.report("store_failing", None)
         # If a block hangs after the service has died, nobody else is left to end this process.
         signal.setitimer(signal.ITIMER_REAL, self.controller.machine.description.scan.hang_s + 1)
         if gc.get_count()[0] > MAX_GARBAGE:

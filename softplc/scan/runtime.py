@@ -31,6 +31,7 @@ from softplc.scan.retention.resume import Retention, SavedState, read_saved
 from softplc.scan.retention.store import Store
 from softplc.scan.snapshots import Snapshots
 from softplc.scan.timing import PluginTimer
+from softplc.sim.lasting_plant import LastingPlant
 from softplc.sim.plant import Plant
 from softplc.sim.server import PlantServer
 
@@ -62,9 +63,7 @@ class Runtime:
         try:
             self.program = self._recall(program)
             """The program last handed to the scan."""
-            self._plant = (
-                Plant(machine, self.program.setup if self.program else {}) if sim else None
-            )
+            self._plant = self._make_plant() if sim else None
         except BaseException:
             if self._store:
                 self._store.close()
@@ -98,6 +97,16 @@ class Runtime:
             self._controller.report("store_damaged", damage)
         self._retention.apply(saved)
         return program
+
+    def _make_plant(self) -> Plant:
+        setup = self.program.setup if self.program else {}
+        if not self.state:
+            return Plant(self.machine, setup)
+        interrupted = self._controller.plc.in_job
+        plant = LastingPlant(self.machine, setup, self.state / "plant", revive=interrupted)
+        if interrupted and not plant.revived:
+            log.warning("plant", text="the simulated machine is new; stop the job and start afresh")
+        return plant
 
     def __enter__(self) -> Self:
         try:

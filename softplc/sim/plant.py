@@ -13,6 +13,7 @@ from softplc.core.errors import InputError, Origin, suggest
 from softplc.core.image import Tag
 from softplc.core.instance import Instance
 from softplc.core.machine import Machine
+from softplc.fieldbus.device import Device
 from softplc.sim.faults import parse_fault
 from softplc.sim.model import Bench, Fault, PlantModel
 from softplc.sim.virtual_device import VirtualDevice
@@ -40,7 +41,7 @@ class Plant:
     ) -> None:
         self.machine, self.period_s = machine, machine.period_s
         self.bench = Bench(setup, attended, stock)
-        self.devices = {name: VirtualDevice(device) for name, device in machine.devices.items()}
+        self.devices = {name: self.make_device(device) for name, device in machine.devices.items()}
         instances = machine.instantiate("plant")
         self.models: dict[str, PlantModel] = {i.node.name: i.node for i in instances}
         for name, model in self.models.items():
@@ -56,6 +57,9 @@ class Plant:
         self._windows: list[_Window] = []
         # One step before any master looks, so that the registers show the machine at rest.
         self.step()
+
+    def make_device(self, device: Device) -> VirtualDevice:
+        return VirtualDevice(device)
 
     def step(self) -> None:
         """Lets one scan period pass."""

@@ -58,3 +58,13 @@ def test_short_overruns_are_counted_and_a_long_one_is_a_fault(job, monkeypatch, 
         sim.step()
     sim.step()
     assert (sim["plc.overruns"], sim["plc.state"]) == (int(late_s / 0.002), state)
+
+
+def test_a_cut_goes_on_as_scan_heartbeat_and_pulse_counters_wrap(job):
+    sim = job(ELBOW)
+    sim.controller.restore({"plc.scans": 10 * 2**32 - 1200})
+    pulses = sim.plant.models["generator"]
+    pulses.open_count = pulses.spark_count = pulses.short_count = pulses.arc_count = 0xFFFF
+    result = sim.run_job()
+    assert (result["state"], result["alarms"], result["retreats"]) == ("complete", [], 0)
+    assert result["scans"] > 10 * 2**32

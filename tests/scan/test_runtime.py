@@ -1,5 +1,6 @@
 """The real-time controller, over loopback Modbus TCP."""
 
+import itertools
 import os
 import signal
 import time
@@ -57,7 +58,7 @@ def test_a_fault_is_recorded_and_replays_identically(runtime, cli, tmp_path):
     assert "Link lost" in result.stderr
 
 
-def test_a_restart_recalls_the_job_and_its_program_from_the_state_folder(runtime, tmp_path):
+def test_a_restart_recalls_the_job_its_program_and_the_simulated_machine(runtime, tmp_path):
     with runtime() as plc:
         start(plc)
         plc.write({"servo.reference": 0.35})
@@ -68,6 +69,21 @@ def test_a_restart_recalls_the_job_and_its_program_from_the_state_folder(runtime
         assert (again["plc.program"], again["plc.in_job"]) == ("elbow.nc", True)
         assert again["path.furthest_mm"] == pytest.approx(plc["path.furthest_mm"], abs=0.002)
         assert (again["servo.reference"], again["plc.running"]) == (0.35, False)
+        again.write({"cmd.start": True})
+        wait_for(again, "plc.complete")
+        assert (again["plc.faults"], again["plc.jobs"]) == (0, 1)
+
+
+def test_steps_of_the_wall_clock_change_nothing(runtime, monkeypatch, tmp_path):
+    steps = itertools.cycle([0, 1e9, 86_400, 4e9])
+    monkeypatch.setattr(time, "time", lambda: next(steps))
+    monkeypatch.setattr(time, "time_ns", lambda: int(next(steps) * 1e9))
+    with runtime() as plc:
+        start(plc)
+        wait_for(plc, "plc.complete")
+        assert (plc["plc.faults"], plc["plc.store_failing"]) == (0, False)
+        plc.save_recording(tmp_path / "last.rec")
+    assert b'"plc.jobs":1' in (tmp_path / "state" / "state").read_bytes()
 
 
 def test_a_full_disk_raises_an_alarm_that_clears_with_it(runtime, tmp_path):

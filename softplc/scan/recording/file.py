@@ -54,10 +54,12 @@ class RecordingWriter:
                 "program": self._start.program,
             }
             state = dict(zip(self._names, marshal.loads(self._start.values), strict=True))
-            self._archive.writestr("header.json", to_json(header))
-            self._archive.writestr("machine.json", to_json(self._machine.sources()))
-            self._archive.writestr("state.json", to_json(state))
-            self._archive.writestr("calls.json", to_json([list(call) for call in self._calls]))
+            archive.write_member(self._archive, "header.json", to_json(header))
+            archive.write_member(self._archive, "machine.json", to_json(self._machine.sources()))
+            archive.write_member(self._archive, "state.json", to_json(state))
+            archive.write_member(
+                self._archive, "calls.json", to_json([list(call) for call in self._calls])
+            )
             loaded = {argument for _, name, argument in self._calls if name == "load"}
             for fingerprint in sorted({self._start.program, *loaded} - {""}):
                 archive.write_program(self._archive, programs[fingerprint])

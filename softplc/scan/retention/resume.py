@@ -49,6 +49,10 @@ def geometry(machine: Machine, controller: Controller) -> dict[str, str]:
         f"the points of device {name}": [device.inputs, device.outputs, device.low_first]
         for name, device in machine.devices.items()
     }
+    sources = machine.sources()
+    for kind, _, name, file in sources["links"]:
+        if kind == "tables":
+            facts[f"the table {name}"] = sources["files"][file]
     for instance in controller.engine.order:
         node = instance.node
         if node.name in machine.description.blocks:
