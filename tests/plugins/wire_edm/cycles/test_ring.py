@@ -72,3 +72,19 @@ def test_a_ring_that_cannot_be_cut_names_its_line(job, keys, message):
 def test_a_machine_without_a_table_refuses_a_ring(job):
     with pytest.raises(InputError, match=":5: this machine has no C axis"):
         job(ring(), machine="wire_slow")
+
+
+def test_a_ring_survives_every_drive_losing_its_count_in_the_second_slit(job):
+    forgetful = [f"plant.axis.{axis}.incremental=true" for axis in "xyzuvc"]
+    text = ring(divisions=[10, 350], clearance_mm=0.2, standoff_mm=1)
+    sim = job(text, *forgetful, machine="wire_5axis", thickness=3)
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: sim["path.c"] == -10 and sim["path.x"] > 299.8)
+    sim.plant.set_fault("power_loss", True)
+    sim.wait(0.3)
+    sim.plant.set_fault("power_loss", False)
+    result = sim.run_job(200)
+    assert any("lost its position: C" in alarm for alarm in result["alarms"])
+    assert result["part"]["wire_breaks"] == 0
+    assert_cut_as_asked(result | {"alarms": []}, [10, 350], 5)
