@@ -34,6 +34,12 @@ def build_cavity(job: CavityJob, compilation: Job) -> Toolpath:
         x, y = (
             a + n * b for a, n, b in zip(holes.first_mm, (column, row), holes.pitch_mm, strict=True)
         )
+        if any(not low <= at <= high for at, (low, high) in zip((x, y), block, strict=False)):
+            raise InputError(
+                section.locate("holes"),
+                f"the hole at X{x:g} Y{y:g} is off the block; check 'first_mm' and 'pitch_mm' "
+                "against the zero that 'touch_off' sets",
+            )
         route.go({"x": x, "y": y})
         route.go({"c": number * holes.index_deg})
         route.line = section.locate("orbit" if job.orbit else "depth_mm").line

@@ -64,6 +64,11 @@ def test_a_plan_grows_finer_and_ends_on_size(machine, **keys):
         ({"holes": {"rows": 2}}, "holes", "fall on one another"),
         ({"holes": {"columns": 2, "pitch_mm": [1, 0]}}, "holes", "run into one another"),
         ({"touch_off": {"x": "low"}}, "touch_off", "block_mm"),
+        (
+            {"touch_off": {"x": "low", "block_mm": [9, 9]}, "holes": {"first_mm": [-4, 0]}},
+            "holes",
+            "off the block",
+        ),
     ],
 )
 def test_a_job_that_cannot_be_done_is_explained(machine, write, cavity_text, keys, at, says):
