@@ -19,6 +19,13 @@ export const blockOf = (name) => name.slice(0, name.lastIndexOf("."));
 export const keyOf = (name) => name.slice(name.lastIndexOf(".") + 1);
 export const words = (key) => key[0].toUpperCase() + key.slice(1).replace(/[_.]/g, " ");
 
+/** A key as a label, without the unit that ends it: the value shows that. */
+export function labelOf(name, tag) {
+  const suffix = `_${tag.unit.toLowerCase().replace(/\W/g, "_")}`;
+  const key = keyOf(name);
+  return words(key.endsWith(suffix) ? key.slice(0, -suffix.length) : key);
+}
+
 const two = (number) => String(Math.floor(number)).padStart(2, "0");
 
 export function duration(seconds) {

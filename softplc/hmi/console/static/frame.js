@@ -73,6 +73,7 @@ export class Frame {
 
   /** Stop always halts the machine at once, but gives a job up only when that is confirmed. */
   async press(name) {
+    document.querySelector("dialog")?.close();
     if (name !== "stop" || !this.values?.["plc.in_job"]) return write(`cmd.${name}`, true);
     // Sent whatever the page believes, since its values may be old.
     await write("cmd.pause", true);

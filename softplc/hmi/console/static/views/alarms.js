@@ -70,8 +70,9 @@ export function alarms() {
     rebuild(active, status.alarms, (list) =>
       list.length ? list.map(alarm) : none("No alarm is active."),
     );
-    rebuild(blockers, others, (list) =>
-      list.length ? blockerFindings(list, []) : none("Every start interlock is met."),
+    const rest = status.blockers.length ? "Only the alarms above." : "Nothing is in the way.";
+    rebuild(blockers, [others, rest], () =>
+      others.length ? blockerFindings(others, []) : none(rest),
     );
     setText(problem, status.history_problem);
     if (performance.now() < due) return;

@@ -1,7 +1,7 @@
 // Jog keys, and a panel for every other block that takes commands.
 
 import { card, chooser, el, grow, table } from "../dom.js";
-import { blockOf, keyOf, words } from "../format.js";
+import { blockOf, labelOf, words } from "../format.js";
 import { command, nodes, parameter, position, tagRow, updateAll } from "../widgets.js";
 
 const JOG = /\.jog_(plus|minus|speed)$/;
@@ -27,7 +27,7 @@ function panel(block, tags) {
     kinds.flatMap((kind) => own.filter((name) => tags[name].kind === kind));
   const keys = ofKind("command").map((name) => command(name, tags[name]));
   const rows = ofKind("parameter", "value").map((name) =>
-    tagRow(name, tags[name], words(keyOf(name))),
+    tagRow(name, tags[name], labelOf(name, tags[name])),
   );
   const node = grow(
     card(words(block), el(".commands", nodes(keys)), el(".scroll", table([], nodes(rows)))),
