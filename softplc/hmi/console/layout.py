@@ -14,6 +14,7 @@ from softplc.hmi.desk import Desk
 from softplc.hmi.display import Plot, Readout, Shares
 
 _KINDS = {Command: "command", Parameter: "parameter", Alarm: "alarm", Interlock: "interlock"}
+_AXES = {f"axis.{letter}": rank for rank, letter in enumerate("xyzuvwabc")}
 
 
 def program_options(machine: Machine) -> dict[str, click.Option]:
@@ -27,7 +28,9 @@ def describe(desk: Desk) -> dict[str, Any]:
         "name": machine.name,
         "title": machine.description.title,
         "period_s": machine.period_s,
-        "tags": {name: _describe_tag(desk, tag) for name, tag in tags.items()},
+        "tags": {
+            name: _describe_tag(desk, tag) for name, tag in sorted(tags.items(), key=_axes_first)
+        },
         "devices": list(machine.devices),
         "readouts": [vars(item) for item in machine.extensions(Readout) if item.tag in tags],
         "shares": [
@@ -53,6 +56,11 @@ def describe(desk: Desk) -> dict[str, Any]:
             if not isinstance(option.type, click.Path | click.File)
         ],
     }
+
+
+def _axes_first(item: tuple[str, Tag]) -> int:
+    """Axes in their customary order, and the rest as the description has them."""
+    return _AXES.get(item[0].rpartition(".")[0], len(_AXES))
 
 
 def _describe_tag(desk: Desk, tag: Tag) -> dict[str, Any]:

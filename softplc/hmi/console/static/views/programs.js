@@ -118,8 +118,8 @@ export function programs(layout) {
       ),
       el(
         ".column",
-        card("Chosen", title, fields, load),
-        grow(card("Loaded", loaded, el(".scroll.column", problem, report))),
+        card("Chosen", title, fields, load, problem),
+        grow(card("Loaded", loaded, el(".scroll", report))),
       ),
     ],
     enter: () => attempt(() => {}),
