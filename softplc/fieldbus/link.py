@@ -26,15 +26,12 @@ class Link:
         self._period_us = period_s * 1e6
         line = Line.of([port.spec for port in ports.values()])
         self._stations = []
-        self.scans_per_round = 0
-        """The most scans that it takes to write every device once."""
         # A silent device must leave the others on its link time to be heard.
         share = 1 if len(ports) == 1 and not line else len(ports) + 1
         for index, port in ports.items():
             scans = round_scans(port.spec, line)
             patience = math.ceil(port.timeout_ms / 1000 / period_s / share - 1e-9)
             self._stations.append(Station(index, port, bool(line), patience + max(scans) - 1))
-            self.scans_per_round += port.spec.every + sum(scans)
         self._station, self._shared = self._stations[0], len(ports) > 1
         self._asked: Exchange | None = None
         self._reports: dict[int, bytes] = {}
