@@ -46,11 +46,15 @@ def first_index_in_stock(path: Toolpath) -> int | None:
     cut, and while the wire is off.
     """
     idle = np.array([not words.get("discharge", True) for words in path.words])[path.word_index]
-    off = np.array([w.get("action", {}).get("name") == "unthread" for w in path.words])
+    actions = [words.get("action", {}) for words in path.words]
+    off = np.array([action.get("name") == "unthread" for action in actions])[path.word_index]
+    implied = np.array([action.get("implied", False) for action in actions])[path.word_index]
+    # A reader takes the wire off before any rapid. Before a bare index, that is nobody's wish.
+    off[:-1] &= ~implied[:-1] | np.diff(path.poses[1:, :2], axis=0).any(axis=1)
     cuts = np.isin(path.kinds, (Kind.CUT, Kind.LEAD)) & ~idle
     indexes = turns(path) & ~cuts
     since = 0
-    for row in np.flatnonzero(indexes | off[path.word_index]).tolist():
+    for row in np.flatnonzero(indexes | off).tolist():
         cut = since + np.flatnonzero(cuts[since:row])
         if indexes[row] and len(cut) and _in_cut(path, cut, path.poses[row]):
             return int(row)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import copysign, hypot, sqrt
+from math import hypot, sqrt
 
 from softplc import (
     HOLD,
@@ -18,6 +18,7 @@ from softplc import (
 )
 
 from ...motion import Axis, Operation
+from ...motion.ramps import approach, ramp
 from .routines import AXES
 
 DRIVE_LAG_S = 0.004
@@ -100,20 +101,18 @@ class Feeler(Operation):
         return length
 
     def _run_at(self, speed: float, dt: float) -> None:
-        change = self.acceleration * dt
-        self.speed = min(max(speed, self.speed - change), self.speed + change)
+        self.speed = ramp(self.speed, speed, self.acceleration, dt)
         self.travel += self.speed * dt
 
     def _go(self, length: float, minding: bool, dt: float) -> bool:
         if minding and self.contact and abs(self.travel) > LEAVING_MM:
             self.obstructed.trip()
-        left, change = length - self.travel, self.acceleration * dt
-        if abs(left) <= change * dt and abs(self.speed) <= 2 * change:
+        wanted = approach(length - self.travel, self.speed, self.top_speed, self.acceleration, dt)
+        if wanted is None:
             self.travel, self.speed = length, 0.0
-            return True
-        braking = sqrt(change * change + 2 * self.acceleration * abs(left)) - change
-        self._run_at(copysign(min(self.top_speed, braking), left), dt)
-        return False
+        else:
+            self._run_at(wanted, dt)
+        return wanted is None
 
     def _seek(self, dt: float) -> bool:
         if self.travel > self.max_travel_mm:

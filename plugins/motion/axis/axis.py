@@ -90,7 +90,8 @@ class Axis(Homing):
     def _cycle(self, count: float, dt: float) -> None:
         fresh = self.fresh
         if fresh:
-            if not -self.leap <= count - self.count <= self.leap or self.count_lost:
+            doubtful = self.count_lost or not (self.enabled and self.enable)
+            if doubtful or not -self.leap <= count - self.count <= self.leap:
                 self._check_count(count)
             self.count, self.position = count, count - self.zero - self.offset
             if self.linear_scale:
@@ -136,6 +137,7 @@ class Axis(Homing):
         self._let_go()
 
     def _let_go(self) -> None:
+        self.stopped_from = abs(self.speed) or self.stopped_from
         self.speed, self.locked, self.in_step = 0.0, False, False
 
     def _lead(self, dt: float) -> None:
@@ -159,7 +161,7 @@ class Axis(Homing):
         elif self.lifts and self.others_first:
             self._run_at(0.0, dt)
         elif self._go_to(demand, self.home_speed if self.returning else self.rejoin_speed, dt):
-            self.locked, self.returning, self.awaited = True, False, False
+            self.locked, self.returning, self.awaited, self.stopped_from = True, False, False, 0.0
 
     def _jog(self, dt: float) -> None:
         direction = self.jog_plus - self.jog_minus

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from softplc import HOLD, Alarm, Input, InputError, Machine, Output, State, Variable
+from softplc import HOLD, Alarm, Input, InputError, Machine, Output, Setting, State, Variable
 
 from .compensation import Compensated
 
@@ -12,6 +12,7 @@ GRACE_S = 0.1
 STALE_POLLS = 6
 """Polls that may be missed before the data counts as stale, with a margin."""
 SAVED_AGE_S = 0.1
+AT_REST = 0.002
 
 
 class Driven(Compensated):
@@ -23,6 +24,10 @@ class Driven(Compensated):
     drive_fault = Input(bool, safety=True)
     count_lost = Input(
         bool, default=False, safety=True, doc="The count has begun afresh since the last reset"
+    )
+
+    count_tolerance = Setting(
+        float, 0.1, unit="mm", low=0.001, high=10, doc="How far it may move unbidden, as in braking"
     )
 
     target = Output(
@@ -42,6 +47,8 @@ class Driven(Compensated):
     """The last count that the drive reported."""
     unseen = Variable(0.0)
     """How far the axis may have gone between the saving of its state and a restart."""
+    stopped_from = Variable(0.0)
+    """Its speed when the drive last dropped out, from which it may still be coasting."""
     waiting_s = Variable(0.0)
     """Time for which the drive has not been enabled."""
 
@@ -75,7 +82,11 @@ class Driven(Compensated):
     def _check_count(self, count: float) -> None:
         """A drive goes no further than it was sent, so a count beyond that has begun afresh."""
         moved, sent = count - self.count, self.command + self.zero + self.offset - self.count
-        slack = self.leap + self.unseen
+        speed = max(abs(self.speed), self.stopped_from)
+        slack = self.count_tolerance + self.unseen + speed * self.poll_s * STALE_POLLS
+        if self.feedback == 0 and not self.unseen:
+            # That is just what a restarted drive reads, and hardly ever by chance.
+            slack = AT_REST
         if min(sent, 0.0) - slack <= moved <= max(sent, 0.0) + slack:
             if not (self.count_lost and self.referenced):
                 return

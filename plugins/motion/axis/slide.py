@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from math import copysign, sqrt
 from typing import ClassVar
 
 from softplc import HOLD, Block, InputError, Machine, Output, Setting, Variable
+
+from ..ramps import approach, ramp
 
 
 class Slide(Block):
@@ -38,17 +39,17 @@ class Slide(Block):
             )
 
     def _run_at(self, speed: float, dt: float) -> None:
+        if not (speed or self.speed):
+            return
         speed = min(max(speed, -self.max_speed), self.max_speed)
-        change = self.acceleration * dt
-        self.speed = min(max(speed, self.speed - change), self.speed + change)
+        self.speed = ramp(self.speed, speed, self.acceleration, dt)
         self.command += self.speed * dt
 
     def _go_to(self, goal: float, speed: float, dt: float) -> bool:
         """True once it stands there."""
-        left, change = goal - self.command, self.acceleration * dt
-        if abs(left) <= change * dt and abs(self.speed) <= 2 * change:
+        wanted = approach(goal - self.command, self.speed, speed, self.acceleration, dt)
+        if wanted is None:
             self.command, self.speed = goal, 0.0
-            return True
-        braking = sqrt(change * change + 2 * self.acceleration * abs(left)) - change
-        self._run_at(copysign(min(speed, braking), left), dt)
-        return False
+        else:
+            self._run_at(wanted, dt)
+        return wanted is None

@@ -76,12 +76,15 @@ def test_a_lost_count_is_homed_z_first_and_the_cut_entered_from_its_start(fault,
     assert visited[-1] == pytest.approx([4, 1, -2], abs=0.0005)
 
 
-def test_a_restart_near_the_power_up_position_is_caught_by_the_drives_flag():
-    sim = started([cut(-1)], feed_mm_s=0.5)
-    sim.until(lambda: sim["path.x"] < -0.29)
-    interrupt(sim, "drive_restart:x", 0.01)
+@pytest.mark.parametrize(("fault", "reports_it"), [("power_loss", True), ("drive_restart:x", False)])
+def test_a_count_lost_20_um_from_the_power_up_position_is_noticed(fault, reports_it):
+    sim = started([cut(-1)], "plant.axis.x.incremental=true", feed_mm_s=0.5)
+    if not reports_it:
+        sim.force("device.drives.x.count_lost", False)
+    sim.until(lambda: sim["path.x"] < -0.28)
+    interrupt(sim, fault, 0.01)
     sim.wait(0.1)
-    assert alarms(sim) == ["axis.x.lost"]
+    assert alarms(sim)[-1] == "axis.x.lost"
 
 
 def test_a_drive_that_restarts_behind_a_dead_link_unhomes_a_standing_machine():

@@ -29,7 +29,7 @@ def test_five_axes_cut_together_and_retreat_together(job):
 def test_a_wire_machine_indexes_only_with_the_wire_off_or_out_of_the_cut(job):
     with pytest.raises(InputError, match=r"job\.nc:3: C would index"):
         job("G92 X20. Y0\nG01 X21.\nG00 C45.\nM02", machine="wire_5axis")
-    sim = job("G92 X20. Y0\nG01 X20.4\nT90\nG00 C5.\nT91\nG01 X20.8\nM02", machine="wire_5axis")
+    sim = job("G92 X20. Y0\nG01 X20.4\nG00 X20.\nG00 C5.\nG01 X20.4\nM02", machine="wire_5axis")
     assert sim.run_job(60)["alarms"] == []
     assert sim.truth("axis.c.work") == pytest.approx(5, abs=0.0003)
 

@@ -1,6 +1,6 @@
 import pytest
-
 from rig import alarms, reset
+
 from softplc import InputError, Simulation, State, load_machine
 
 RADIUS_MM = 0.09
@@ -123,7 +123,13 @@ def test_a_move_into_unexpected_metal_stops_with_the_wire_whole():
 
 @pytest.mark.parametrize(
     ("fault", "after_s"),
-    [("estop", 1.3), ("link_loss", 2.1), ("power_loss", 1.45), ("power_loss", 3.6), ("wire_break", 3)],
+    [
+        ("estop", 1.3),
+        ("link_loss", 2.1),
+        ("power_loss", 1.45),
+        ("power_loss", 3.6),
+        ("wire_break", 3),
+    ],
 )
 def test_an_interrupted_cycle_finds_the_same_centre(job, fault, after_s):
     sim = job("G184\nM02", HOLE)

@@ -31,8 +31,12 @@ def test_a_program_cuts_from_where_its_cycle_ended(job):
 
 
 def test_squaring_sets_the_wire_upright_for_this_job_and_the_next(job):
-    sim = job("cycle: square_wire\ndistance_mm: 0.6", OUT_OF_SQUARE, machine="wire_slow", thickness=40)
-    assert sim.run_job(200)["found"] == pytest.approx({"square_u": -0.3, "square_v": 0.08}, abs=0.005)
+    sim = job(
+        "cycle: square_wire\ndistance_mm: 0.6", OUT_OF_SQUARE, machine="wire_slow", thickness=40
+    )
+    assert sim.run_job(200)["found"] == pytest.approx(
+        {"square_u": -0.3, "square_v": 0.08}, abs=0.005
+    )
     sim.home()
     sim["probe.find_edge"] = True
     sim.until("probe.active")
