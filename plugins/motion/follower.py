@@ -87,14 +87,17 @@ class Follower(Cursor):
     """After a restart, the axes may stand a little way from the place that was saved."""
 
     machine: Machine
-    bus_limit_mm_s: float
+    bus_limits_mm_s: list[float]
+    """Without C, and with it: a table often has a drive of its own."""
     legs: Any
     """Per leg, its first row, its mode and whether it turns C; one more row ends the last."""
 
     def setup(self, machine: Machine) -> None:
         self.machine = machine
-        skew_s = machine.skew_s(machine.blocks(Axis), "target")
-        self.bus_limit_mm_s = self.contour_tolerance_mm / skew_s if skew_s else inf
+        axes = machine.blocks(Axis)
+        groups = [axis for axis in axes if axis.letter != "c"], axes
+        skews_s = (machine.skew_s(group, "target") for group in groups)
+        self.bus_limits_mm_s = [self.contour_tolerance_mm / s if s else inf for s in skews_s]
 
     def prepare(self, program: Program) -> None:
         path = Toolpath.of(program)
@@ -110,9 +113,11 @@ class Follower(Cursor):
             "limits": planned.limits,
             "legs": legs_of(path),
         }
-        if self.bus_limit_mm_s < inf:
+        legs = program.arrays["legs"]
+        limit_mm_s = self.bus_limits_mm_s[int(legs[legs[:, 1] != RAPID, 2].any())]
+        if limit_mm_s < inf:
             program.notes.append(
-                f"the bus limits the feed to {self.bus_limit_mm_s:.3g} mm/s, "
+                f"the bus limits the feed to {limit_mm_s:.3g} mm/s, "
                 f"which keeps the contour within {self.contour_tolerance_mm:g} mm"
             )
 
@@ -212,7 +217,7 @@ class Follower(Cursor):
             wanted = self.idle_feed_mm_s if slow else self.rapid_mm_s
         if wanted > 0:
             wanted = min(wanted, self.feed_limit_mm_s) * self.override_percent / 100
-        limit = self.bus_limit_mm_s
+        limit = self.bus_limits_mm_s[self.turning]
         if not -limit <= wanted <= limit and self.mode != RAPID:
             wanted = limit if wanted > 0 else -limit
         if wanted < 0 and -self.corner_step_mm_s < self.speed_mm_s <= CUTTING_MM_S:
@@ -248,7 +253,8 @@ class Follower(Cursor):
             goal = max(self.furthest_mm - self.reentry_mm, self.floor_mm)
         else:
             goal = self.furthest_mm
-        speed = min(self.retrace_mm_s, self.bus_limit_mm_s) * self.override_percent / 100
+        speed = min(self.retrace_mm_s, self.bus_limits_mm_s[self.turning])
+        speed *= self.override_percent / 100
         free = self.plc.running and self.fresh and (self.recall or self.may_feed)
         if self.approach(goal, speed if free else 0.0, self.entry_mm, self.leg_end_mm, dt):
             self.at_entry = self.retracing = self.recall

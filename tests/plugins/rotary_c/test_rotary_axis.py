@@ -124,6 +124,15 @@ def test_a_wrapped_axis_indexes_on_and_on_and_an_unwrapped_one_refuses():
     assert "outside the travel" in sim["plc.refusal"]
 
 
+def test_a_table_on_a_drive_of_its_own_caps_the_feed_only_where_it_turns():
+    sim = started([cut(2), rapid(10), cut(10, c=30)], feed_mm_s=5)
+    sim.until(lambda: sim["path.x"] > 1)
+    assert sim["path.speed_mm_s"] == pytest.approx(5)
+    sim.until(lambda: sim["path.c"] > 10)
+    # 5 um in one 2 ms poll
+    assert sim["path.speed_mm_s"] == pytest.approx(2.5)
+
+
 def test_stop_ends_an_index():
     sim = homed()
     sim["axis.c.index_deg"], sim["axis.c.index"] = 300, True
