@@ -150,7 +150,10 @@ class Machine:
 
     def section(self, model: type[S]) -> S:
         """The top-level section that a plugin declared with this model."""
-        return next(value for value in self._reading.sections.values() if isinstance(value, model))
+        for value in self._reading.sections.values():
+            if isinstance(value, model):
+                return value
+        raise LookupError(f"no loaded plugin has the section {model.__name__}; add it to REQUIRES")
 
     def extensions(self, kind: type[T]) -> list[T]:
         """What the loaded plugins offer of one class."""

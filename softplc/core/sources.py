@@ -72,7 +72,7 @@ def _find(kind: str, name: str, origin: Origin | None) -> Path:
             return path
     if name in known:
         return known[name]
-    if not known or Path(name).suffix:
+    if not known or (Path(name).suffix and Path(name).stem not in known):
         problem = f"there is no file '{folder / name}'; check the name and the folder"
     else:
         problem = f"'{name}' is neither a file nor one of the shipped {kind}; "

@@ -47,6 +47,7 @@ def test_a_malformed_override_is_refused(override):
         ("include: other.yaml", r"other.yaml:1: .*m.yaml -> .*other.yaml -> .*m.yaml; break"),
         ("extends: ./m.yaml", "m.yaml:1: these files name one another"),
         ("\nextends: wire_fats", "m.yaml:2: .*did you mean 'wire_fast'"),
+        ("extends: wire_fast.yaml", "m.yaml:1: .*did you mean 'wire_fast'"),
         ("include: [absent.yaml]", "m.yaml:1: there is no file '.*absent.yaml'"),
         ("extends: [a, b]", "m.yaml:1: 'extends' takes one name"),
         ("version: 2", "m.yaml:1: format version 2 is unknown"),

@@ -44,6 +44,7 @@ def test_a_broken_plugin_is_named_at_the_line_that_loads_it(install, write, sour
     ("body", "message"),
     [
         ("def setup(self, machine): machine.absent", "b failed to set up .*trial_odd.py:4"),
+        ("def setup(self, m): m.section(Schema)", "b failed to set up .*add it to REQUIRES"),
         ("x = Setting(Machine)", "b failed to take its settings"),
     ],
 )
