@@ -30,6 +30,7 @@ class BackOff(Block):
     spark_share = Input(float, source="gap.spark_share")
     current_a = Input(float, unit="A", source="gap.current_a")
     condition = Input(str, source="generator.condition", delayed=True)
+    corner_share = Input(float, source="corners.share", default=1.0, delayed=True)
     breaks = Input(int, source="wire.breaks", delayed=True)
     furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
 
@@ -82,7 +83,8 @@ class BackOff(Block):
 
     def _watch_thickness(self, dt: float) -> None:
         gone_mm = self.furthest_mm - self.stretch_from_mm
-        if self.condition != self.measured_with or gone_mm > 2 * self.stretch_mm:
+        unlike = self.condition != self.measured_with or self.corner_share < 1
+        if unlike or gone_mm > 2 * self.stretch_mm:
             self.measured_with, self.alike, self.usual_c = self.condition, 0, 0.0
             self.stretch_from_mm, self.charge_c = self.furthest_mm, 0.0
             return

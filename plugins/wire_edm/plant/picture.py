@@ -10,7 +10,8 @@ from .front import Front
 from .sheet import Sheet
 from .workpiece import Workpiece
 
-METAL = "#8d99a6"
+METAL, SLIT = "#8d99a6", "#b3261e"
+MAX_DOTS = 1_000_000
 
 
 def draw_stock(axes: Any, piece: Workpiece, layers: list[Front]) -> None:
@@ -19,12 +20,12 @@ def draw_stock(axes: Any, piece: Workpiece, layers: list[Front]) -> None:
     faces = [("bottom face", "white"), ("top face", "#ffd479")]
     for layer, (label, colour) in zip(layers[::2], faces, strict=False):
         x, y = _removed(layer.sheet, piece)
-        # Slits in a ring would be narrower than a pixel.
-        marker = "." if piece.shape == "ring" else ","
-        axes.plot(x, y, marker, color="#b3261e" if marker == "." else colour, markersize=2)
-        if len(layers) > 1 and marker == ",":
-            axes.plot([], [], color=colour, label=label)
-            axes.legend(facecolor=METAL, loc="upper right")
+        dots = slice(None, None, 1 + len(x) // MAX_DOTS)
+        # A ring's slits would be lost in it, were they drawn to scale and in the colour of air.
+        colour, size = (SLIT, 4) if piece.shape == "ring" else (colour, 1.5)
+        axes.plot(x[dots], y[dots], "s", color=colour, ms=size, mew=0, label=label, rasterized=True)
+    if len(layers) > 1 and piece.shape != "ring":
+        axes.legend(facecolor=METAL, loc="upper left", markerscale=5)
     if piece.shape != "solid":
         axes.figure.draw_without_rendering()
         (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
