@@ -19,8 +19,12 @@ def recognises(text: str) -> bool:
 
 
 def read(text: str, job: Job) -> Toolpath:
+    from .drawing.cycle import DRAWING
+    from .paired import PAIRED
+
     document = parse_yaml(text, job.file)
-    cycles = {cycle.name: cycle for cycle in job.machine.extensions(Cycle)}
+    built_in = (DRAWING, PAIRED) if job.has_wire else ()
+    cycles = {cycle.name: cycle for cycle in (*built_in, *job.machine.extensions(Cycle))}
     if not isinstance(document, Section) or "cycle" not in document:
         raise InputError(
             Origin(job.file), f"a YAML job names its cycle; add 'cycle:' and {suggest('', cycles)}"

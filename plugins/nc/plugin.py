@@ -9,9 +9,6 @@ import click
 
 from softplc import Machine, Program, Schema, hookimpl
 
-from .compiler import compile_program
-from .drawing.cycle import DRAWING
-from .paired import PAIRED
 from .settings import DialectName, Programs
 
 API_VERSION = 1
@@ -42,13 +39,10 @@ def softplc_program_options() -> list[click.Option]:
     ]
 
 
-@hookimpl
-def softplc_extensions() -> list[object]:
-    return [DRAWING, PAIRED]
-
-
 @hookimpl(trylast=True)
 def softplc_compile(
     path: Path, content: bytes, machine: Machine, options: dict[str, Any]
 ) -> Program:
+    from .compiler import compile_program
+
     return compile_program(path, content, machine, options)

@@ -78,7 +78,9 @@ class Layout:
 
     def visits(self, offset_mm: float, flare_mm: Callable[[bool], float]) -> Iterator[Visit]:
         """Innermost first, and of those the nearest. `offset_mm` is the largest of the passes."""
-        reach = np.array([max(offset_mm, 0) + flare_mm(inside) for inside in self.wire_inside])
+        reach = np.array(
+            [max(offset_mm, 2 * _SLACK_MM) + flare_mm(inside) for inside in self.wire_inside]
+        )
         self._check_room(reach)
         holes = self._start_holes()
         visits = [self._visit(n, holes.get(n), reach[n]) for n in range(len(self.contours))]

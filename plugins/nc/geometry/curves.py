@@ -102,7 +102,7 @@ class Curves:
     def reversed(self) -> Curves:
         return Curves(self.end, self.start, self.centre, -self.sweep)[::-1]
 
-    def nearest(self, point: complex) -> Points:
+    def nearest(self, point: Points | complex) -> Points:
         return self.at(np.clip(self.fractions(point), 0, 1))
 
     def chords(self, tolerance_mm: float) -> tuple[Indices, Points]:

@@ -90,8 +90,8 @@ def _offset_face(
         raise _explain(misfit, draft, rows, contour, top, tapered) from None
     for early, late in overruns:
         job.warn(
-            draft.origin(rows[late]),
-            f"the wire runs into the wall of line {draft.origin(rows[early]).line} here; "
+            draft.origin(rows[early]),
+            f"the lead-in ends in the wall of line {draft.origin(rows[late]).line}; "
             "start and end the contour away from an inside corner",
         )
     # A lead-in ends where its run's first piece starts, or else along its own normal.
@@ -115,15 +115,15 @@ def _explain(
     misfit: Misfit, draft: Draft, rows: Indices, contour: Contour, top: bool, tapered: bool
 ) -> InputError:
     size = f"{abs(contour.offsets[misfit.row]):.4g} mm"
-    other = "" if misfit.other is None else f" (with line {draft.origin(rows[misfit.other]).line})"
+    other = (
+        "" if misfit.other is None else f" (see also line {draft.origin(rows[misfit.other]).line})"
+    )
+    cause = f"for the offset of {size}{' on the top face' * top}"
+    remedy = "enlarge it, or check the offset and its side"
     if tapered:
-        cause = (
-            f"on the top face, which the taper moves by {size}; lessen the taper or the thickness"
-        )
-    else:
-        face = " on the top face" if top else ""
-        cause = f"for the offset of {size}{face}; enlarge it, or check the offset and its side"
-    return InputError(draft.origin(rows[misfit.row]), f"{misfit.problem}{other} {cause}")
+        cause = f"on the top face, which the taper moves by {size}"
+        remedy = "lessen the taper, or check the thickness"
+    return InputError(draft.origin(rows[misfit.row]), f"{misfit.problem} {cause}{other}; {remedy}")
 
 
 def _assemble(path: Toolpath, bottom: _Face, top: _Face | None, draft: Draft) -> Toolpath:
@@ -148,7 +148,10 @@ def _assemble(path: Toolpath, bottom: _Face, top: _Face | None, draft: Draft) ->
         lean = np.where(body, upper.end[row] - lower.end[row], upper.start[row] - lower.start[row])
         points_in(poses, 3)[1:][batch] = points_in(poses, 0)[1:][batch] + lean
         points_in(arcs, 3)[batch] = points_in(arcs, 0)[batch] + lean
-        arcs[batch, 5] = arcs[batch, 2] * (~body | (upper.sweep[row] != 0))
+        arcs[batch, 5] = arcs[batch, 2]
+        unlike = np.abs(upper.centre[row] - lower.centre[row] - lean) * np.abs(lower.sweep[row])
+        own = body & ((upper.sweep[row] != lower.sweep[row]) | (unlike > NOTHING_MM))
+        arcs[batch][own, 3:] = path.arcs[row[own], 3:]
     if top:
         moves = lower.moving() | upper.moving()
         _fill(Curves.of_face(poses, arcs, True), upper, top, slots, draft, ~top.rows & moves)

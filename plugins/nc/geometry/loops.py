@@ -30,13 +30,14 @@ def remove_loops(contour: Contour, pieces: Pieces) -> tuple[Pieces, list[tuple[i
     if not len(pieces.slots):
         return pieces, []
     walk = _Walk(contour, pieces)
+    overruns = walk.overruns()
     if not walk.places and not walk.breaks:
-        return pieces, []
+        return pieces, overruns
     troubled = np.concatenate([walk.crossings.earlier.astype(np.intp), walk.breaks])
     for run in np.unique(walk.runs[troubled.astype(np.intp)]).tolist():
         walk.follow(int(walk.runs.searchsorted(run)), int(walk.runs.searchsorted(run, "right")) - 1)
     kept = walk.kept
-    return Pieces(pieces.curves[kept], pieces.slots[kept], pieces.broken[kept]), walk.overruns
+    return Pieces(pieces.curves[kept], pieces.slots[kept], pieces.broken[kept]), overruns
 
 
 class _Walk:
@@ -53,7 +54,7 @@ class _Walk:
         self.places: list[float] = self.crossings.earlier[self.entering].tolist()
         self.breaks: list[int] = np.flatnonzero(pieces.broken).tolist()
         self.kept = np.ones(len(self.runs), bool)
-        self.overruns: list[tuple[int, int]] = []
+        self.rows = 0, 0
 
     @cached_property
     def stations(self) -> Floats:
@@ -63,9 +64,21 @@ class _Walk:
     def _row(self, piece: int) -> int:
         return int(self.pieces.slots[piece]) // 2
 
+    def overruns(self) -> list[tuple[int, int]]:
+        """Where a run starts too near to a wall that it crosses: its first row, and the wall's."""
+        later = self.crossings.later.astype(np.intp)
+        firsts, rows = self.runs.searchsorted(self.runs[later]), self.pieces.slots[later] // 2
+        starts, walls = self.curves.start[firsts], self.contour.curves[rows]
+        away = np.abs(walls.nearest(starts) - starts)
+        close = away < np.abs(self.contour.offsets[rows]) - OVERCUT_MM
+        pairs = dict(zip(firsts[close].tolist(), rows[close].tolist(), strict=True))
+        return [(self._row(first), row) for first, row in pairs.items()]
+
     def follow(self, first: int, last: int) -> None:
-        begins, ends = self.stations[[self._row(first), self._row(last) + 1]]
-        place, bridged_at = float(first), -np.inf
+        """Walks one run. The pieces that would trim it near either end lie beyond that end."""
+        self.rows = self._row(first), self._row(last) + 1
+        begins, ends = self.stations[list(self.rows)]
+        place, bridged_at = float(self._clear_start(first, first, last)), -np.inf
         index = bisect_left(self.places, place)
         while True:
             ahead = bisect_left(self.breaks, int(place))
@@ -75,36 +88,54 @@ class _Walk:
                 place = place if later is None else later
                 index = index + 1 if later is None else bisect_right(self.places, later + 1e-9)
                 continue
-            if stop == last:
-                return
             row = self._row(stop)
             reach, station = abs(self.contour.offsets[row]), self.stations[row + 1]
-            step = abs(self.curves.start[stop + 1] - self.curves.end[stop])
-            # The pieces that would close a gap near either end lie beyond that end.
-            if step < BRIDGE_MM and station - bridged_at > reach:
-                bridged_at = station
-            elif ends - station <= reach and self._clear(self.curves.end[stop], row, first, last):
-                self.kept[stop + 1 : last + 1] = False
+            if stop < last and station - bridged_at > reach and self._gap_mm(stop) < BRIDGE_MM:
+                place, bridged_at = stop + 1.0, station
+            elif stop == last or ends - station <= reach:
+                self._clear_end(stop, first, last)
                 return
             elif station - begins <= reach:
-                while stop < last and not self._clear(
-                    self.curves.start[stop + 1], row, first, last
-                ):
-                    stop += 1
-                    if stop == last or self.stations[self._row(stop + 1)] - begins > reach:
-                        raise Misfit(row, _TOO_SMALL)
-                self.kept[first : stop + 1] = False
+                place = float(self._clear_start(stop + 1, first, last))
             else:
-                raise Misfit(min(row + 1, self._row(last)), _TOO_SMALL)
-            place = stop + 1.0
+                raise Misfit(row + 1, _TOO_SMALL)
             index = bisect_left(self.places, place)
 
-    def _clear(self, point: complex, row: int, first: int, last: int) -> bool:
-        reach = abs(self.contour.offsets[row])
-        low, high = self.stations.searchsorted(self.stations[row + 1] + np.array([-4, 4]) * reach)
-        near = slice(max(low - 1, self._row(first)), min(high, self._row(last) + 1))
-        away = np.abs(self.contour.curves[near].nearest(point) - point).min()
-        return bool(away >= reach - ROUNDING_MM)
+    def _gap_mm(self, piece: int) -> float:
+        skipped = self.stations[self._row(piece + 1)] - self.stations[self._row(piece) + 1]
+        return float(max(abs(self.curves.start[piece + 1] - self.curves.end[piece]), skipped))
+
+    def _clear_start(self, earliest: int, first: int, last: int) -> int:
+        for piece in range(earliest, last + 1):
+            row = self._row(piece)
+            if self.stations[row] - self.stations[self.rows[0]] > abs(self.contour.offsets[row]):
+                break
+            if self._clear(self.curves.start[piece], row, row):
+                self.kept[first:piece] = False
+                return piece
+        raise Misfit(self.rows[0], _TOO_SMALL)
+
+    def _clear_end(self, latest: int, first: int, last: int) -> None:
+        for piece in range(latest, first - 1, -1):
+            row = self._row(piece)
+            ends = int(self.pieces.slots[piece] + 1) // 2
+            if self.stations[self.rows[1]] - self.stations[ends] > 2 * abs(
+                self.contour.offsets[row]
+            ):
+                break
+            if self.kept[piece] and self._clear(self.curves.end[piece], row, ends):
+                self.kept[piece + 1 : last + 1] = False
+                return
+        raise Misfit(self.rows[1] - 1, _TOO_SMALL)
+
+    def _clear(self, point: complex, row: int, corner: int) -> bool:
+        """Whether a point keeps the offset from the contour on either side of a corner."""
+        reach = np.abs(self.contour.offsets[[row - 1, row]]).min()
+        low, high = self.stations.searchsorted(
+            self.stations[corner] + np.array([-4, 4]) * (reach + BRIDGE_MM)
+        )
+        near = self.contour.curves[max(low - 1, self.rows[0]) : min(high, self.rows[1])]
+        return bool(np.abs(near.nearest(point) - point).min() >= reach - ROUNDING_MM)
 
     def _cut_across(self, crossing: int, place: float) -> float | None:
         """Leaves out the loop at a crossing and gives the place after it, if it is a loop."""
@@ -114,13 +145,10 @@ class _Walk:
         slots = int(self.pieces.slots[a]), int(self.pieces.slots[b])
         low, high = slots[0] // 2, (slots[1] - 1) // 2
         reach = abs(self.contour.offsets[high])
-        if not self._is_roughness(low, high, point, reach):
+        if not self._is_roughness(slots, point, reach):
             if self._meets_itself(low, high, point, reach):
-                if reach * (1 - found.turns[crossing].real) > OVERCUT_MM:
-                    self.overruns.append((low, high))
                 return None
-            lips = all(slot % 2 == 0 for slot in slots)
-            lips = lips and min(abs(curves.sweep[a]), abs(curves.sweep[b])) > _LIP_RAD
+            lips = all(slot % 2 == 0 and self._is_lip(slot // 2) for slot in slots)
             if lips or not self._is_one_corner(low, high, point):
                 inside = self.breaks[bisect_left(self.breaks, a) :][:1]
                 row = min(self._row(inside[0]) + 1, high) if inside and inside[0] < b else low
@@ -132,11 +160,12 @@ class _Walk:
         self.kept[a + 1 : b] = False
         return later
 
-    def _is_roughness(self, low: int, high: int, point: complex, reach: float) -> bool:
-        if self.stations[high] - self.stations[low + 1] > 2 * reach:
+    def _is_roughness(self, slots: tuple[int, int], point: complex, reach: float) -> bool:
+        first, last = (slots[0] + 1) // 2, slots[1] // 2
+        if self.stations[last] - self.stations[first] > 2 * reach:
             return False
-        corners = self.contour.curves.start[low : high + 2][1:-1]
-        return bool(len(corners) and np.abs(corners - point).max() <= reach + ROUNDING_MM)
+        corners = self.contour.curves.start[first : last + 1]
+        return bool(np.abs(corners - point).max() <= reach + ROUNDING_MM)
 
     def _feet(self, low: int, high: int, point: complex) -> list[float]:
         """The stations at which the wire, standing at `point`, touches two rows."""
@@ -165,6 +194,15 @@ class _Walk:
             for foot in feet
         )
         return bool(window > reach / 2 and one.distance(other) <= ROUNDING_MM)
+
+    def _is_lip(self, row: int) -> bool:
+        """A real outside corner before a row. A wire that rests on two is too thick to enter."""
+        at, span = self.stations[row], 10 * ROUNDING_MM
+        before, after = (
+            self._stretch(low, high) @ [1, 1j]
+            for low, high in ((max(at - span, 0), at), (at, min(at + span, self.stations[-1])))
+        )
+        return bool(abs(np.angle((after[-1] - after[0]) / (before[-1] - before[0]))) > _LIP_RAD)
 
     def _is_one_corner(self, low: int, high: int, point: complex) -> bool:
         from shapely import LineString

@@ -36,7 +36,9 @@ class Interpreter:
         self.control = Control(job, dialect, uses_top="U" in text or "V" in text)
         self._offered = offered_codes(job, dialect.name)
         self._subprograms = Subprograms(job)
-        self._blocks = count_blocks(text)
+        self._blocks = text.count("\n") + text.count(";")
+        if self._blocks > MAX_BLOCKS // 10:
+            self._blocks = count_blocks(text)
         self._callers: list[str] = []
         self._called_at, self._called_files = 0, False
 

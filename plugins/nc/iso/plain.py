@@ -8,7 +8,7 @@ import string
 import numpy as np
 
 from ...motion import Kind
-from ..geometry.curves import NOTHING_MM, Flags, Floats, Points
+from ..geometry.curves import NOTHING_MM, Flags, Floats, Indices, Points
 from .arcs import CLOSES_MM, FLAT_MM, MAX_LENGTH_MM
 from .control import Control
 from .frame import MAX_COORDINATE, U, V
@@ -18,7 +18,9 @@ LEAST_LINES = 32
 _NUMBER = r"[-+]?+(?:[0-9]{1,15}+(?:\.[0-9]{0,20}+)?+|\.[0-9]{1,20}+)"
 _WORDS = "".join(f"(?:{letter}{_NUMBER})?+" for letter in "XYIJF")
 STRETCH = re.compile(rf"(?:(?:N[0-9]{{1,9}}+)?+(?:G0?[123])?+{_WORDS};?\n){{0,16384}}")
-_BLANK = bytes.maketrans(f"{string.ascii_uppercase};".encode(), b" " * 27)
+_BLANK = bytes.maketrans(string.ascii_uppercase.encode(), b" " * 26)
+_EXACT_DIGITS = 15
+_POWERS = 10.0 ** np.arange(_EXACT_DIGITS + 1)
 
 
 def ready(control: Control) -> bool:
@@ -37,16 +39,17 @@ def ready(control: Control) -> bool:
 
 def read_stretch(control: Control, text: str, first_line: int) -> bool:
     """False, with nothing changed, if a block needs reading by itself or may be wrong."""
-    frame, data = control.frame, text.encode()
+    frame, data = control.frame, text.encode().replace(b";", b"")
     characters = np.frombuffer(data, np.uint8)
     places = np.flatnonzero(characters >= ord("A"))
     if not len(places):
         return True
-    letters, numbers = characters[places], np.fromstring(data.translate(_BLANK), sep=" ")
+    letters, (numbers, pointed) = characters[places], _numbers(data, places)
     line_ends = np.flatnonzero(characters == ord("\n"))
-    lines, count = line_ends.searchsorted(places), len(line_ends)
-    bare = np.isin(letters, list(b"XYIJ")) & (numbers != 0) & (control.values.bare_scale != 1)
-    bare[places.searchsorted(np.flatnonzero(characters == ord("."))) - 1] = False
+    count = len(line_ends)
+    lines = np.repeat(np.arange(count), np.diff(places.searchsorted(line_ends), prepend=0))
+    bare = (letters > ord("G")) & (letters != ord("N")) & (numbers != 0) & ~pointed
+    bare &= control.values.bare_scale != 1
     if control.values.inches and bare.any():
         return False
     lengths = np.where(
@@ -90,6 +93,22 @@ def read_stretch(control: Control, text: str, first_line: int) -> bool:
     if bare.any() and control.bare_at is None:
         control.bare_at = control.origin._replace(line=first_line + int(lines[bare.argmax()]))
     return True
+
+
+def _numbers(data: bytes, places: Indices) -> tuple[Floats, Flags]:
+    """The number after each letter, and whether it has a point."""
+    characters = np.frombuffer(data, np.uint8)
+    stops = np.flatnonzero((characters >= ord("A")) | (characters == ord("\n")))
+    ends = stops[1:][characters[stops[:-1]] != ord("\n")]
+    points = np.flatnonzero(characters == ord("."))
+    owners, pointed = places.searchsorted(points) - 1, np.zeros(len(places), bool)
+    pointed[owners] = True
+    if (ends - places).max() > _EXACT_DIGITS + 1:
+        return np.fromstring(data.translate(_BLANK), sep=" "), pointed
+    # Integers parse several times faster, and their quotient is the same float.
+    numbers = np.fromstring(data.translate(_BLANK, b"."), np.int64, sep=" ").astype(float)
+    numbers[owners] /= _POWERS[ends[owners] - points - 1]
+    return numbers, pointed
 
 
 def _carried(values: Floats, given: Flags, before: float) -> Floats:

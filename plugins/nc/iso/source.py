@@ -11,8 +11,8 @@ GAP = "~"
 """Stands where a space parted two numbers."""
 
 _COMMENT = re.compile(r"\([^()\n]*\)")
-_GAP = re.compile(r" (?<=[\d.] ) *(?=[\d.])")
-_FILE_CALL = re.compile(r"(M *0*96(?![\d.]) *|M96)([^;\n]*)", re.I)
+_GAP = re.compile(r" (?=[ \d.])(?<=[\d.] ) *(?=[\d.])")
+_FILE_CALL = re.compile(r"M[ 0]*96(?!\d)([^;\n]*)", re.I)
 _STARTS_AS_CODE = re.compile(
     r"[/;\s]*(?:[GMNXYZUVTHCWSD]\s*[-+=]?\s*[\d.]|T[PN]\s*[-+]?[\d.]|[GM][OIL]+\d*\b|[GM][OIL]\d)"
 )
@@ -37,16 +37,16 @@ class Source:
         self.names: list[str] = []
         """The files that M96 calls, as they are spelled. In the text, M96 has their index as P."""
         text = _without_banner(text)
-        if "M96" in text or "m96" in text or re.search("[Mm][ 0]+96", text):
-            text = _FILE_CALL.sub(self._file_call, text)
-        text = text.upper()
+        if re.search("M[ 0]*96", upper := text.upper()):
+            upper = _FILE_CALL.sub(self._file_call, text).upper()
+        text = upper
         self.closed = text[-200:].rstrip().endswith("%")
         for space in "\t\f\v%":
             text = text.replace(space, " ")
         self.text = _GAP.sub(GAP, text).replace(" ", "") + "\n"
 
     def _file_call(self, match: re.Match[str]) -> str:
-        self.names.append(match[2].strip())
+        self.names.append(match[1].strip())
         return f"M96P{len(self.names) - 1}"
 
     @cached_property

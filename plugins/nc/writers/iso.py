@@ -70,6 +70,7 @@ def _no_plain_arcs(path: Toolpath) -> Flags:
     bottom, top = (Curves.of_face(path.poses, path.arcs, face) for face in (False, True))
     chords, sweeps = np.abs(bottom.end - bottom.start), np.abs(bottom.sweep)
     odd = np.abs((top.end - bottom.end) - (top.start - bottom.start)) > 1e-7
+    odd |= np.abs((top.end - bottom.end) - (top.centre - bottom.centre)) > 1e-7
     odd |= np.abs(top.sweep - bottom.sweep) > 1e-9
     odd |= np.abs(np.abs(bottom.end - bottom.centre) - np.abs(bottom.start - bottom.centre)) > 0.004
     ends = bottom.start.round(DECIMALS) != bottom.end.round(DECIMALS)
