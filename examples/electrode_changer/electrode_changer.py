@@ -30,7 +30,7 @@ class Changer(Operation):
         return not self.clamped
 
     def turn(self, dt: float) -> bool:
-        self.pocket = self.action["pocket"]
+        self.pocket = int(self.action["pocket"])
         return self.at_pocket == self.pocket
 
     def clamp(self, dt: float) -> bool:

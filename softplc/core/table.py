@@ -7,6 +7,7 @@ import io
 import itertools
 import math
 import re
+from array import array
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from softplc.core.text import decode_text, read_bytes
 MAX_BYTES = 256 * 2**20
 MAX_ROWS = 5_000_000
 MAX_TITLE_LINES = 100
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 256  # Few enough to be freed before the garbage collector looks at them.
 _DELIMITERS = ";\t,| "
 _FOREIGN = re.compile(r"[^0-9eE+\-.,\s]")
 # Not #N/A or #DIV/0!, which a spreadsheet writes in place of a number.
@@ -68,11 +69,11 @@ def parse_table(text: str, file: str, columns: Sequence[str], optional: Sequence
             places[column.partition("|")[0]] = found[0]
     rows = _rows(stream, delimiter, len(headings), Origin(file, line))
     numbers = _Numbers(file, delimiter)
-    lines: list[int] = []
+    lines = array("i")
     parts: dict[str, list[NDArray[np.float64]]] = {name: [] for name in places}
     while batch := list(itertools.islice(rows, _BATCH_ROWS)):
         at = [number for number, _ in batch]
-        lines += at
+        lines.extend(at)
         if len(lines) > MAX_ROWS:
             raise InputError(Origin(file, at[-1]), f"more than {MAX_ROWS} rows; split the file")
         for name, place in places.items():

@@ -18,5 +18,11 @@ def test_the_references_are_up_to_date():
 def test_the_api_page_names_every_export_and_hook():
     page = set(re.findall(r"`@?(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
     hooks = {name for name in vars(hookspec) if name.startswith("softplc_")}
-    assert {*softplc.__all__, *hooks, *motion.__all__, *nc.__all__, *discharge.__all__} - page == set()
+    assert {
+        *softplc.__all__,
+        *hooks,
+        *motion.__all__,
+        *nc.__all__,
+        *discharge.__all__,
+    } - page == set()
     assert all(getattr(softplc, name) is not None for name in softplc.__all__)
