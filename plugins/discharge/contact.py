@@ -21,6 +21,7 @@ class ContactGuard(Block):
     )
 
     def scan(self, dt: float) -> None:
-        moving_blind = self.contact and self.speed_mm_s and not self.cutting
+        # Backing along the path is the way out of a contact, as after a break at the front.
+        moving_blind = self.contact and self.speed_mm_s > 0 and not self.cutting
         if moving_blind and not self.words.get("ignore_contact"):
             self.touched.trip()

@@ -39,6 +39,7 @@ class GapServo(Block):
     cutting = Input(bool, source="path.cutting", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
+    feed_limit_mm_s = Pool("feed_limit", min, 1e6, unit="mm/s", delayed=True)
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
     reference_shift = Pool("reference_shift", sum, 0.0, doc="Widens or narrows the gap to hold")
 
@@ -130,7 +131,8 @@ class GapServo(Block):
             self.integral_mm_s -= self.integral_mm_s * rate
         else:
             # It cannot run ahead of the path, which a corner or an override may be holding back.
-            ceiling = min(self.max_feed_mm_s, abs(self.speed_mm_s) + self.gain_mm_s / 2)
+            ahead_mm_s = abs(self.speed_mm_s) + self.gain_mm_s / 2
+            ceiling = min(self.max_feed_mm_s, self.feed_limit_mm_s, ahead_mm_s)
             self.integral_mm_s = min(max(self.integral_mm_s + push * rate, 0.0), ceiling)
         returning = self.furthest_mm - self.distance_mm > PROGRESS_MM
         limit = self.return_mm_s if returning else self.max_feed_mm_s

@@ -18,7 +18,6 @@ CUT_ACROSS = 0.4
 MAX_LAG_MM = 0.5
 """Bends that would bear more lag than this are not worth listing."""
 LEARNING_S = 0.3
-RELEASE_S = 1.5
 SLACK = 0.3
 ZONE_LAGS = 2.0
 ZONE_MM = 0.01
@@ -81,13 +80,7 @@ class CornerControl(Block):
         if self.measuring and not self.retreating:
             self._learn(share, dt)
         self.share = share
-        if share < 1:
-            self.feed_limit_mm_s = share * self.free_mm_s
-        elif self.cutting and self.feed_limit_mm_s < 2 * self.free_mm_s:
-            # The servo has been straining at the cap, and would lunge if it were let go at once.
-            self.feed_limit_mm_s += self.free_mm_s * dt / RELEASE_S
-        else:
-            self.feed_limit_mm_s = UNLIMITED
+        self.feed_limit_mm_s = share * self.free_mm_s if share < 1 else UNLIMITED
         self.off_time_scale = min(share**-0.5, MAX_OFF_TIME)
         self.tension_scale = 1 + self.extra_tension * (1 - share)
 
