@@ -47,6 +47,8 @@ class Order:
     standoff_mm: float
     radius_mm: float
     lean_mm: float = 0.0
+    pivot: float = 0.0
+    """How far up the span, from the lower guide, the stock lies."""
 
     @property
     def direction(self) -> Vector:

@@ -21,12 +21,19 @@ class PitchTable:
     def __init__(self, machine: Machine, file: str, origin: Origin, unit: str) -> None:
         fine, per_unit = _FINE[unit]
         place, forward, reverse = f"position_{unit}", f"forward_{fine}", f"reverse_{fine}"
-        table = machine.read_table(file, origin, [place, f"{forward}|error_{fine}"], [reverse])
+        either = f"error_{fine}"
+        table = machine.read_table(file, origin, [place], [forward, reverse, either])
+        if set(table) == {place, either}:
+            forward = reverse = either
+        elif set(table) != {place, forward, reverse}:
+            raise InputError(
+                origin, f"{file} needs the columns '{forward}' and '{reverse}', or '{either}' alone"
+            )
         if not 2 <= len(table[place]) <= MAX_ROWS:
             raise InputError(origin, f"{file} must have from 2 to {MAX_ROWS} rows of errors")
         order = np.argsort(table[place], kind="stable")
         places = table[place][order]
-        errors = np.array([table[forward], table.get(reverse, table[forward])])[:, order] / per_unit
+        errors = np.array([table[forward], table[reverse]])[:, order] / per_unit
         steps = np.diff(places, prepend=-np.inf)
         rises = np.abs(np.diff(errors, prepend=errors[:, :1])).max(axis=0)
         for wrong, message in (

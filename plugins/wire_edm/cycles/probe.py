@@ -10,6 +10,7 @@ from softplc import HOLD, Command, Event, Input, Machine, Output, Parameter, Var
 
 from ...discharge.probing import Probe
 from ...nc import Programs
+from ..taper import Taper
 from . import routines
 
 
@@ -39,8 +40,12 @@ class WireProbe(Probe):
     """The program's C when this job measured its ring."""
     followed_deg = Variable(0.0)
 
+    pivot: float
+
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
+        spans = [(t.lower_guide_mm, t.upper_guide_mm) for t in machine.blocks(Taper)]
+        self.pivot = next((below / (below + above) for below, above in spans), 0.0)
         if not self.tool_diameter_mm:
             wire_mm = machine.section(Programs).wire_diameter_mm
             setattr(self, "tool_diameter_mm", wire_mm or 0.0)  # noqa: B010
@@ -65,7 +70,7 @@ class WireProbe(Probe):
         if action["name"] == "square_wire":
             action = action | {"name": "find", "cycle": "square"}
         if action.get("cycle") == "square":
-            action = {"lean_mm": self.lean_mm} | action
+            action = {"lean_mm": self.lean_mm, "pivot": self.pivot} | action
         return super()._task(action)
 
     def _objection(self, task: dict[str, Any]) -> str:

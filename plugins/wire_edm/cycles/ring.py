@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from softplc import InputError, Schema
 
@@ -43,6 +43,14 @@ class Ring(Schema):
     clearance_mm: float = Field(
         0.5, ge=0.05, le=50, description="Each cut begins and ends this far from the wall"
     )
+
+    @field_validator("divisions", mode="before")
+    @classmethod
+    def _count_or_angles(cls, given: object) -> object:
+        angles = isinstance(given, list) and all(type(item) in (int, float) for item in given)
+        if type(given) is not int and not angles:
+            raise ValueError("give a whole number of segments, or a list of their degrees")
+        return given
 
 
 def build(ring: Ring, job: Job) -> Toolpath:

@@ -19,7 +19,8 @@ def square(order: Order) -> Routine:
     upright = 0 * unit("x")
     for axis, guide in ("xu", "yv"):
         start, direction = beside(order, axis)
-        lean = unit(guide, direction.sum())
+        # The table makes up for the lean, so that the wire stays put in a small hole.
+        lean = unit(guide, direction.sum()) - direction * order.pivot
         yield Go(upright + start, False)
         travel_mm = float(((yield Touch(direction)) - start) @ direction)
         near = upright + start + direction * max(0.0, travel_mm - 2 * order.lean_mm)

@@ -106,3 +106,9 @@ def test_a_table_that_cannot_be_right_is_refused(write, rows, message):
     table = write("screw.csv", "position_mm,error_um\n" + rows)
     with pytest.raises(InputError, match=message):
         machine(f"blocks.axis.x.pitch_table={table}")
+
+
+def test_a_mistyped_heading_does_not_make_a_two_way_table_one_way(write):
+    table = write("screw.csv", "position_mm,forward_um,revers_um\n0,1,2\n50,2,3\n")
+    with pytest.raises(InputError, match="needs the columns 'forward_um' and 'reverse_um'"):
+        machine(f"blocks.axis.x.pitch_table={table}")

@@ -57,6 +57,7 @@ def test_the_example_has_eight_slits_of_5_degrees():
     [
         ({"divisions": [90, 180, 270]}, ":5: these segments add up to 540"),
         ({"divisions": [400, -40]}, ":5: a segment would be under 1 mm"),
+        ({"divisions": 7.5}, ":5: .*give a whole number"),
         ({"divisions": 0}, ":5: give from 1 to 360"),
         ({"wall_mm": 300}, ":3: this wall leaves no room"),
         ({"angle_deg": 40}, ":6: the wire would lean 40"),

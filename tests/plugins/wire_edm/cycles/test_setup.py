@@ -45,6 +45,11 @@ def test_squaring_sets_the_wire_upright_for_this_job_and_the_next(job):
     assert sim.truth("guides.top_y") == pytest.approx(sim.truth("guides.bottom_y"), abs=0.001)
 
 
+def test_squaring_has_room_in_a_start_hole(job):
+    result = job("G84\nM02", thickness=10).run_job(60)
+    assert result["found"] == pytest.approx({"square_u": 0, "square_v": 0}, abs=0.01)
+
+
 def test_squaring_on_a_foil_says_that_it_cannot_tell(job):
     sim = job("G84\nM02", thickness=0.01, attended=False)
     assert "use a taller block" in sim.run_job(60)["message"]
