@@ -18,7 +18,7 @@ demo: $(READY)
 	@echo "The cut stock is drawn in out/demo.png"
 
 console: $(READY)
-	mkdir -p out/programs && cp -r examples/. out/programs
+	mkdir -p out/programs && cp $(wildcard $(addprefix examples/*.,iso 3b nc dxf yaml)) out/programs
 	$(BIN)/softplc run wire_fast examples/latch.iso --thickness 2 --sim --set hmi.programs=out/programs
 
 test: $(READY)

@@ -1,5 +1,5 @@
 """`python -m softplc`."""
 
-from softplc.cli.main import main
+from softplc.cli.main import start
 
-main(prog_name="softplc")
+start()

@@ -51,9 +51,7 @@ def machine_command(
         @functools.wraps(function)
         def run(machine: str, overrides: tuple[str, ...], **flags: Any) -> None:
             from softplc.core.machine import load_machine
-            from softplc.scan.notices import configure_logging
 
-            configure_logging()
             if program != "none":
                 given = {str(o.name): flags.pop(str(o.name)) for o in _program_options()}
                 flags["options"] = {key: v for key, v in given.items() if v is not None}

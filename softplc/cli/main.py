@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ast
+import atexit
+import gc
 import importlib.util
 import os
 import pkgutil
@@ -80,5 +82,13 @@ class _Commands(click.Group):
 @click.version_option(package_name="softplc")
 def main() -> None:
     """A soft controller for electrical discharge machines. It is no safety controller."""
+
+
+def start() -> None:
+    """The command as a process of its own."""
     # Nothing here gains from BLAS threads, and `run` forks.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make few cycles and many objects, so collecting during them, or at exit, is waste.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    main(prog_name="softplc")

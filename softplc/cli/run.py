@@ -41,8 +41,10 @@ def command(
     import structlog
 
     from softplc.hmi.service import Launch, serve
+    from softplc.scan.notices import configure_logging
     from softplc.scan.runtime import ProcessLostError
 
+    configure_logging()
     program = machine.load_program(program_file, **options) if program_file else None
     for warning in program.warnings if program else ():
         click.echo(f"warning: {warning}", err=True)

@@ -91,8 +91,9 @@ def _progress(sim: Simulation) -> Iterator[None]:
     from rich.console import Console
     from rich.progress import Progress, TextColumn
 
-    from softplc.scan.notices import log_notice
+    from softplc.scan.notices import configure_logging, log_notice
 
+    configure_logging()
     console, plc, logged = Console(stderr=True), sim.controller.plc, 0
     columns = *Progress.get_default_columns(), TextColumn("{task.fields[clock]:.0f} s simulated")
     with Progress(

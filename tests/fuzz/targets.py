@@ -67,7 +67,7 @@ class Description:
         self.folder = folder
         self.seeds = [path.read_bytes() for path in shipped("machines").values()]
         self.seeds.append(
-            b"extends: wire_fast\nblocks:\n  door: {type: interlock, message: Open, guards: [start],"
+            b"extends: wire_fast\nblocks:\n  door: {type: interlock, message: A, guards: [start],"
             b' requires: "not on_delay(gap.voltage_v > 2 * 4.5, 1) or plc.homed"}\n'
         )
 

@@ -102,7 +102,7 @@ class Recording:
                 raise ValueError("it holds more scans than it claims")
 
 
-def _image(scans: io.BufferedReader) -> bytes | None:
+def _image(scans: io.BufferedIOBase) -> bytes | None:
     head = scans.read(2)
     if head == _ABSENT:
         return None
