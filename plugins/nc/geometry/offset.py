@@ -13,7 +13,8 @@ FLAT_MM = 2e-5
 """An outside corner between lines gets no arc if its mitre stands out less than this."""
 TANGENT_MM = 1e-3
 """Where an arc joins with its offset ends this close, the joint counts as tangent."""
-RADIUS_SLACK_MM = 5e-4
+RADIUS_SLACK_MM = 0.0012
+"""A radius that was meant to equal the offset may fall this short of it by rounding."""
 _CUSP_RAD = 2e-3
 _SHARPEST_MITRE_RAD = 3.1
 

@@ -177,8 +177,14 @@ class Interpreter:
         if code == "M96":
             control.file, self._called_at = target.source.file, called_at or line
             control.draft.read_from(control.file, self._called_at)
-        for _ in range(repeats):
-            ending = self._read(target, self._subprograms.line_of(target))
+        first_line = self._subprograms.line_of(target)
+        while repeats:
+            if done := plain.read_repeats(
+                control, target.source.text, target.place, first_line, repeats
+            ):
+                repeats -= done
+                continue
+            ending, repeats = self._read(target, first_line), repeats - 1
             if ending in _ENDS:
                 return ending
             if code == "M98" and not ending:

@@ -15,9 +15,11 @@ from .frame import MAX_COORDINATE, U, V
 from .values import MM_PER_INCH, terms_of
 
 LEAST_LINES = 32
+MOST_LINES = 16_384
 _NUMBER = r"[-+]?+(?:[0-9]{1,15}+(?:\.[0-9]{0,20}+)?+|\.[0-9]{1,20}+)"
 _WORDS = "".join(f"(?:{letter}{_NUMBER})?+" for letter in "XYIJF")
-STRETCH = re.compile(rf"(?:(?:N[0-9]{{1,9}}+)?+(?:G0?[123])?+{_WORDS};?\n){{0,16384}}")
+STRETCH = re.compile(rf"(?:(?:N[0-9]{{1,9}}+)?+(?:G0?[123])?+{_WORDS};?\n){{0,{MOST_LINES}}}")
+_RETURN = re.compile(r"(?:N[0-9]+)?M99;?\n")
 _BLANK = bytes.maketrans(string.ascii_uppercase.encode(), b" " * 26)
 _EXACT_DIGITS = 15
 _POWERS = 10.0 ** np.arange(_EXACT_DIGITS + 1)
@@ -37,9 +39,9 @@ def ready(control: Control) -> bool:
     )
 
 
-def read_stretch(control: Control, text: str, first_line: int) -> bool:
+def read_stretch(control: Control, text: str, first_line: int, times: int = 1) -> bool:
     """False, with nothing changed, if a block needs reading by itself or may be wrong."""
-    frame, data = control.frame, text.encode().replace(b";", b"")
+    frame, data = control.frame, text.encode().replace(b";", b"") * times
     characters = np.frombuffer(data, np.uint8)
     places = np.flatnonzero(characters >= ord("A"))
     if not len(places):
@@ -87,12 +89,27 @@ def read_stretch(control: Control, text: str, first_line: int) -> bool:
     sweeps[arcs] = angles
     rows = np.flatnonzero((sweeps != 0) | (np.abs(np.diff(points)) > NOTHING_MM))
     centres[sweeps == 0] = 0
-    control.draft.extend(Kind.CUT, first_line + rows, points[rows + 1], centres[rows], sweeps[rows])
+    numbered = first_line + rows % (count // times)
+    control.draft.extend(Kind.CUT, numbered, points[rows + 1], centres[rows], sweeps[rows])
     frame.at = [float(points[-1].real), float(points[-1].imag), *frame.at[2:]]
     control.motion = int(motions[-1])
     if bare.any() and control.bare_at is None:
         control.bare_at = control.origin._replace(line=first_line + int(lines[bare.argmax()]))
     return True
+
+
+def read_repeats(control: Control, text: str, place: int, line: int, repeats: int) -> int:
+    """Reads a plain subprogram up to `repeats` times in one go, and says how many that were."""
+    match = STRETCH.match(text, place) if ready(control) else None
+    if not match or not match[0] or not _RETURN.match(text, match.end()):
+        return 0
+    lines = match[0].count("\n")
+    times = min(repeats, MOST_LINES // lines)
+    return (
+        times
+        if times * lines >= LEAST_LINES and read_stretch(control, match[0], line, times)
+        else 0
+    )
 
 
 def _numbers(data: bytes, places: Indices) -> tuple[Floats, Flags]:

@@ -11,6 +11,13 @@ def test_m98_repeats_and_nests():
     assert path.lines.tolist() == [5, 8, 5, 8]
 
 
+def test_two_million_blocks_after_expansion():
+    body = "G01X1.;\nY1.;\nX-1.;\nY-0.999;\n" * 5
+    path = path_of(f"G91;M98P1L100000;M02;\nN1;\n{body}M99;", dialect="sodick")
+    assert (len(path), path.poses[-1, :2]) == (2_000_000, near([0, 500]))
+    assert path.lines[-21:].tolist() == [22, *range(3, 23)]
+
+
 def test_the_offset_carries_through_calls():
     text = "H1=100;G41H1;G91G01X1.;M98P7L2;G40X1.;M02;\nN7;X2.;Y2.;M99;"
     expected = [(1, 0.1), (2.9, 0.1), (2.9, 2), (3, 2.1), (4.9, 2.1), (4.9, 4), (6, 4)]
