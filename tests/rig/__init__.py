@@ -17,7 +17,7 @@ def machine(*overrides, name="axes"):
 
 
 def program(on, *rows):
-    """A row is a move as `cut`, `arc` and `rapid` give it, or an action's name. Lines count from 1."""
+    """A row is a `cut`, an `arc`, a `rapid` or an action's name. Lines count from 1."""
     builder = PathBuilder()
     for line, row in enumerate(rows, 1):
         if isinstance(row, str):
