@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 import os
 import shutil
@@ -9,25 +10,34 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 BLOCKS = 100_000
 RUNS = 5
 
 
-def write_contour(path: Path, blocks: int, shape: str) -> None:
-    """A ring of short lines: smoothly lobed, or toothed so that every joint is a corner."""
+def lobed(blocks: int) -> Iterator[complex]:
+    """A smooth ring. At a million blocks, rounding makes its lines jitter."""
+    for step in range(blocks + 1):
+        angle = math.tau * step / blocks
+        yield cmath.rect(100 + 5 * math.sin(12 * angle), angle)
+
+
+def toothed(blocks: int) -> Iterator[complex]:
+    """A spiral of 0.05 mm lines in which every joint is a corner."""
+    angle = 0.0
+    for step in range(blocks + 1):
+        radius = 100 - 0.6 * angle / math.tau
+        yield cmath.rect(radius + 0.008 * (step % 2), angle)
+        angle += 0.05 / radius
+
+
+def write_contour(path: Path, points: Iterator[complex]) -> None:
     with path.open("w") as file:
-        file.write("G21 G17 G90 F100\nG92 X0 Y0\nG42.1 D0.2\n")
-        for step in range(blocks + 1):
-            angle = math.tau * step / blocks
-            if shape == "lobed":
-                radius = 100 + 5 * math.sin(12 * angle)
-            else:
-                radius = 100 + 0.02 * (step % 2) * math.tau * 100 / blocks
-            x, y = radius * math.cos(angle) - 105, radius * math.sin(angle)
-            file.write(f"G1 X{x:.7f} Y{y:.7f}\n")
-        file.write("G40\nG1 X0 Y0\nM2\n")
+        file.write("G21 G17 G90 F100\nG0 X110 Y-2\nG42.1 D0.2\nG1 X100 Y-1\n")
+        file.writelines(f"G1 X{point.real:.4f} Y{point.imag:.4f}\n" for point in points)
+        file.write("G40\nM2\n")
 
 
 def measure(command: list[str], runs: int) -> tuple[float, float]:
@@ -52,16 +62,16 @@ def main() -> None:
         program = Path(folder) / "contour.ngc"
         check = [sys.executable, "-m", "softplc", "check", "wire_fast", str(program)]
         check += ["--dialect", "rs274"]
-        for shape in ("lobed", "toothed"):
-            write_contour(program, BLOCKS, shape)
+        for shape in (lobed, toothed):
+            write_contour(program, shape(BLOCKS))
             ours, _ = measure(check, RUNS)
-            print(f"{shape}, {BLOCKS:,} blocks: check takes {ours:.2f} s")
+            print(f"{shape.__name__}, {BLOCKS:,} blocks: check takes {ours:.2f} s")
             if shutil.which("rs274"):
                 theirs, _ = measure(["rs274", "-g", str(program)], RUNS)
                 print(f"  rs274 -g takes {theirs:.2f} s; ratio {ours / theirs:.2f} (target 1.5)")
             else:
                 print("  rs274 is not installed (Debian: linuxcnc-uspace), so there is no ratio")
-            write_contour(program, 10 * BLOCKS, shape)
+            write_contour(program, shape(10 * BLOCKS))
             long, peak = measure(check, 2)
             print(
                 f"  {10 * BLOCKS:,} blocks: {long:.2f} s, {long / ours:.1f} times as long "

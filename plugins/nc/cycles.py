@@ -30,7 +30,7 @@ def read(text: str, job: Job) -> Toolpath:
             Origin(job.file), f"a YAML job names its cycle; add 'cycle:' and {suggest('', cycles)}"
         )
     version = document.get("version", JOB_VERSION)
-    if version != JOB_VERSION or isinstance(version, bool):
+    if str(version) not in (f"{JOB_VERSION}", f"{JOB_VERSION}.0"):
         raise InputError(
             document.locate("version"),
             f"job version {version!r} is unknown; this release reads {JOB_VERSION}",

@@ -29,6 +29,7 @@ class Document:
 def open_document(content: bytes, file: str) -> Document:
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     text = "" if content.startswith(BINARY) else decode_text(content, file).rstrip() + "\n"
+    text = re.sub(r"(?<![ \t])[ \t]++\n", "\n", text)
     skipped = len(text) - len(text := text.lstrip("\n"))
     try:
         if text:

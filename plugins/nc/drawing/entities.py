@@ -19,7 +19,9 @@ from .shapes import SHAPES, Placement, Unreadable, own_plane, xy
 MAX_NESTING = 16
 MAX_ENTITIES = 200_000
 MAX_PIECES = 1_000_000
+MAX_CONTOURS = 10_000
 MAX_COORDINATE_MM = 1e6
+MAX_SIZE_MM = 10_000
 LARGEST_IN_METRES = 2.0
 
 _METRES = 6
@@ -79,7 +81,7 @@ class _Walk:
         self._sizes: dict[str, int] = {}
 
     def strands(self, mm_per_unit: float) -> list[Strand]:
-        strands, entities, pieces = [], 0, 0
+        strands, entities, pieces, loops = [], 0, 0, 0
         for line, entity in self.document.entities:
             origin = Origin(self.file, line)
             try:
@@ -89,8 +91,14 @@ class _Walk:
                         "use smaller arrays, or split the drawing"
                     )
                 for shape in self._shapes(entity, Placement(mm_per_unit), "0", origin):
-                    strands.append(Strand(line, _checked(shape, MAX_PIECES - pieces)))
-                    pieces += len(strands[-1].pieces)
+                    if found := _checked(shape, MAX_PIECES - pieces):
+                        strands.append(Strand(line, found))
+                        pieces += len(found)
+                        loops += abs(found[0].start - found[-1].end) < 1e-6
+                    if loops > MAX_CONTOURS:
+                        raise Unreadable(
+                            f"passes the limit of {MAX_CONTOURS:,} contours; split the drawing"
+                        )
             except Unreadable as error:
                 raise InputError(origin, f"this {entity.dxftype()} {error}") from None
             except InputError:
@@ -102,7 +110,7 @@ class _Walk:
         for name in self.wanted - self.seen:
             problem = f"nothing to cut is on a layer '{name}'; {suggest(name, self.seen)}"
             raise InputError(self.job.locate("layers"), problem)
-        if not (strands := [strand for strand in strands if strand.pieces]):
+        if not strands:
             raise InputError(
                 Origin(self.file), "the model space shows no lines or curves; check the export"
             )
@@ -183,6 +191,8 @@ def _checked(shape: Iterator[Piece], room: int) -> list[Piece]:
     for count, piece in enumerate(islice(shape, room + 1)):
         if not abs(piece.start) + abs(piece.end) + abs(piece.sweep) < 2 * MAX_COORDINATE_MM:
             raise Unreadable(f"lies beyond the limit of {MAX_COORDINATE_MM:g} mm; check the units")
+        if abs(piece.end - (pieces[0] if pieces else piece).start) > MAX_SIZE_MM:
+            raise Unreadable(f"is over the limit of {MAX_SIZE_MM:,} mm across; check the units")
         if count == room:
             raise Unreadable(
                 f"passes the limit of {MAX_PIECES:,} lines and arcs; split the drawing"

@@ -13,9 +13,9 @@ from softplc import InputError, Origin
 from ..geometry.curves import Curves, Indices
 from ..job import Job
 from .chains import OUTLINE_MM, Contour, as_points, place_of
+from .entities import MAX_CONTOURS
 from .settings import Drawing
 
-MAX_CONTOURS = 10_000
 STEP_OUT_MM = 0.05
 _CANDIDATES = 200
 _SLACK_MM = 2 * OUTLINE_MM

@@ -23,6 +23,7 @@ from .curves import (
     points_in,
 )
 from .draft import Draft
+from .jitter import joins_next
 from .loops import remove_loops
 from .offset import Contour, Misfit, offset_pieces
 
@@ -76,11 +77,12 @@ def _offset_face(
     rows = np.flatnonzero((row_runs != 0) & moving)
     leads = np.diff(row_runs[rows], prepend=0) != 0
     whole = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
-    contour = Contour(
-        curves[rows[0] : rows[-1] + 1] if whole else curves[rows],
-        offsets[path.word_index[rows]],
-        np.cumsum(leads, dtype=np.int32),
-    )
+    curves = curves[rows[0] : rows[-1] + 1] if whole else curves[rows]
+    alike = (np.diff(rows, append=0) == 1) & (np.diff(path.word_index[rows], append=-1) == 0)
+    if (joins := joins_next(curves, alike & ~leads)).any():
+        starts = curves.start[np.append(True, ~joins[:-1])]
+        curves, rows, leads = replace(curves[~joins], start=starts), rows[~joins], leads[~joins]
+    contour = Contour(curves, offsets[path.word_index[rows]], np.cumsum(leads, dtype=np.int32))
     followed = np.flatnonzero(leads[:-1] & ~leads[1:])
     contour.offsets[followed] = contour.offsets[followed + 1]
     tapered = top and any(style.lean for style in draft.styles)

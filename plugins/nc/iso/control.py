@@ -111,6 +111,7 @@ class Control:
     def move(self, block: Block) -> None:
         """Makes the block's own move, if it has one."""
         block.moved, frame, words = True, self.frame, block.words
+        self.values.saw_bare = False
         values = self.coordinates(block)
         curved = self.motion in (2, 3)
         if not values and not (curved and ("I" in words or "J" in words)):

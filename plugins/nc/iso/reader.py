@@ -16,8 +16,11 @@ from .control import Control
 from .dialects import DIALECTS, dialect_for
 from .interpreter import Interpreter, OverLimit
 
-TINY_IN_WIRES = 1.5
-TINY_FOR_A_SINKER_MM = 0.05
+REFUSED_IN_WIRES = 1.5
+DOUBTED_IN_WIRES = 2.5
+FINEST_ELECTRODE_MM = 0.04
+_LARGEST_MM = 2000
+_CLEARLY_A_PART_MM = 3
 _WORTH_RETRYING_CHARACTERS = 4_000_000
 _GUIDES = {"W": "lower_guide_mm", "S": "upper_guide_mm"}
 
@@ -77,7 +80,7 @@ def _best_fit(text: str, job: Job, chosen: str, stopped_at: Origin) -> str:
     best, furthest = "", 2 * stopped_at.line + 10
     for name in DIALECTS:
         try:
-            if name != chosen and len(_run(text, job, name).draft):
+            if name != chosen and _is_plausible(_run(text, job, name).draft):
                 return name
         except InputError as error:
             origin = error.problems[0][0]
@@ -89,15 +92,22 @@ def _best_fit(text: str, job: Job, chosen: str, stopped_at: Origin) -> str:
 def _run(text: str, job: Job, name: str) -> Control:
     control = Interpreter(text, job, dialect_for(name, job.has_wire)).run()
     if control.bare_at and not control.touches:
-        size_mm = _size_mm(control)
-        if size_mm < (TINY_IN_WIRES * job.wire_mm or TINY_FOR_A_SINKER_MM):
-            raise InputError(
-                control.bare_at,
-                f"a number without a point is micrometres in the {name} dialect, which makes the "
-                f"whole part {size_mm:.3f} mm across; if millimetres are meant, add points or "
-                "give --dialect rs274",
-            )
+        size_mm, tool_mm = _size_mm(control), job.wire_mm or FINEST_ELECTRODE_MM
+        problem = (
+            f"a number without a point is micrometres in the {name} dialect, which makes the whole "
+            f"part {size_mm:.3f} mm across; if millimetres are meant, add points or give "
+            "--dialect rs274"
+        )
+        if size_mm < REFUSED_IN_WIRES * tool_mm:
+            raise InputError(control.bare_at, problem)
+        if size_mm < DOUBTED_IN_WIRES * tool_mm:
+            control.warnings.append((control.bare_at, problem))
     return control
+
+
+def _is_plausible(draft: Draft) -> bool:
+    """Micrometres read as millimetres make a path that no machine holds."""
+    return bool(len(draft) and np.ptp(draft.nominal().poses[:, :2], axis=0).max() < _LARGEST_MM)
 
 
 def _size_mm(control: Control) -> float:
@@ -110,6 +120,8 @@ def _size_mm(control: Control) -> float:
     for top in (False, True):
         for rows in batches(len(path)):
             low, high = Curves.of_face(path.poses, path.arcs, top)[rows].bounds()
-            if (size := max(size, float((high.max(axis=1) - low.min(axis=1)).max()))) > 2:
+            if (
+                size := max(size, float((high.max(axis=1) - low.min(axis=1)).max()))
+            ) > _CLEARLY_A_PART_MM:
                 return size
     return size

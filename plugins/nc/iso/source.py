@@ -16,7 +16,7 @@ _FILE_CALL = re.compile(r"M[ 0]*96(?!\d)([^;\n]*)", re.I)
 _STARTS_AS_CODE = re.compile(
     r"[/;\s]*(?:[GMNXYZUVTHCWSD]\s*[-+=]?\s*[\d.]|T[PN]\s*[-+]?[\d.]|[GM][OIL]+\d*\b|[GM][OIL]\d)"
 )
-_WORD_LIKE = re.compile(r"(?<![A-Z])[GXY] *[-+]?\.?\d")
+_WORD_LIKE = re.compile(r"(?<![A-Z])[GXY] *[-+]?\.?\d|^(?:[A-Z] *[-+]? *[\d.]++[ ;]*)++$")
 _PROSE = re.compile(r"[^\W\d_]{3}|[^\x00-\x7f]")
 _COLUMNS = re.compile(r"^[ \t(]*(ON[ \t]+OFF?\b[^()\n;]*)", re.M | re.I)
 _LABEL = re.compile(r"^[NO](\d{1,9})(?!\d)", re.M)

@@ -33,7 +33,9 @@ def test_files_as_they_are_saved(kind, saved):
     assert ends(path_of(SAVED[saved](PROGRAMS[kind]))) == near([(5, -2.5)])
 
 
-@pytest.mark.parametrize("first", ["GO1 X5.", "G92 XO YO", "6O1 X5. Y2.", "G01 X5. to the edge"])
+@pytest.mark.parametrize(
+    "first", ["GO1 X5.", "Q5", "G92 XO YO", "6O1 X5. Y2.", "G01 X5. to the edge"]
+)
 def test_a_mistyped_first_block_is_no_banner(first):
     assert refusal(f"{first}\nG01 Y5.\nM02")[0] == 1
 

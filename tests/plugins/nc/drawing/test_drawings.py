@@ -60,6 +60,11 @@ def test_holes_come_first_and_the_wire_runs_in_the_scrap(version):
     assert cut_mm(path) == pytest.approx(math.tau * 1.9 + 40 + math.tau * 0.1)
 
 
+def test_a_drawing_saved_by_an_editor():
+    text = dxf(plate).replace("\n", " \t\r\n").encode("utf-16")
+    assert box(path_of(text, offset=0)) == near([0, 0, 10, 10])
+
+
 def test_binary_dxf():
     document = ezdxf.new(units=4)
     plate(document.modelspace())
@@ -158,9 +163,9 @@ def nested(space, depth=20):
     space.add_blockref("b0", (0, 0))
 
 
-def array(space):
+def array(space, count=30_000):
     space.doc.blocks.new("hole").add_circle((0, 0), 1)
-    space.add_blockref("hole", (0, 0)).grid((30_000, 30_000), (3, 3))
+    space.add_blockref("hole", (0, 0)).grid((count, count), (3, 3))
 
 
 def polygons(*shapes, close=True):
@@ -185,6 +190,8 @@ def polygons(*shapes, close=True):
         (nested, "16 levels"),
         (lambda space: nested(space, 2), "contains itself"),
         (array, "200,000 entities"),
+        (lambda space: array(space, 101), "10,000 contours"),
+        (lambda space: space.add_circle((0, 0), 6000), "10,000 mm across"),
     ],
 )
 def test_faults_are_named_at_their_entity(draw, said):

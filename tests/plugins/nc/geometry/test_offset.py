@@ -148,6 +148,16 @@ def test_tiny_segments_rounded_to_a_micrometre(step, outward):
     assert path.face_lengths()[1:-1].sum() == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.parametrize("taper", ["", "G52 A1"])
+def test_segments_so_short_that_rounding_turns_them(taper):
+    angles = np.linspace(0, math.tau, 20_001)
+    corners = 2 * np.column_stack([np.cos(angles), np.sin(angles)])
+    path = path_of(polygon_program(corners, (3, 0), f"G42 D100 {taper}", decimals=4))
+    top = 2.1 + 10 * math.tan(math.radians(1)) * bool(taper)
+    assert np.hypot(*ends(path)[:-1].T) == near([2.1] * (len(path) - 1), 2e-4)
+    assert np.hypot(*ends(path, top=True)[:-1].T) == near([top] * (len(path) - 1), 2e-4)
+
+
 def slot(width, depth=2.0, floor=()):
     """Cut left to right along the top of a part, with the slot's walls at lines 5 and on."""
     return [(0, 0), (2, 0), (2, -depth), *floor, (2 + width, -depth), (2 + width, 0), (5, 0)]

@@ -199,6 +199,11 @@ def test_bare_millimetres_are_refused_with_the_flag():
     assert line == 3
     assert "micrometres" in message
     assert "--dialect rs274" in message
+    assert "--dialect rs274" in compiled("G01 X300\nY250\nM02").warnings[0]
+
+
+def test_no_dialect_is_suggested_that_would_make_the_part_metres_long():
+    assert "--dialect" not in refusal("G01 X10000\nG03 X0 Y10000 R10000\nM02")[1]
 
 
 def test_a_missing_end_is_warned_of():
