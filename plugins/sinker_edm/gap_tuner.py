@@ -15,6 +15,8 @@ class GapTuner(Block):
     measuring = Input(bool, source="gap.measuring")
     short_share = Input(float, source="gap.short_share")
     instability = Input(float, source="protection.instability", delayed=True)
+    # It narrows the gap only where there is protection to answer for that.
+    protected = Input(bool, source="protection.enabled", delayed=True)
 
     gain = Parameter(0.7, low=0, high=2, doc="Openness added for instability; 0 holds it fixed")
     neutral = Parameter(0.22, low=0, high=1, doc="The instability at which nothing is added")
@@ -31,4 +33,4 @@ class GapTuner(Block):
         if self.measuring:
             self.shorts += (self.short_share - self.shorts) * min(1.0, dt / SMOOTHING_S)
             unrest = min(self.instability + SHORT_WEIGHT * self.shorts, 0.8)
-            self.shift = self.gain * (unrest - self.neutral)
+            self.shift = self.gain * (unrest - self.neutral) if self.protected else 0.0

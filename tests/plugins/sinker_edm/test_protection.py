@@ -4,7 +4,7 @@ import pytest
 from support import record
 
 FOUL = "C790\nM70\nG01 Z-1.2 M04\nM02", "plant.stock.diameter_mm=1.5"
-OFF = "blocks.protection.enabled=false", "blocks.jump.enabled=false", "blocks.tuner.gain=0"
+OFF = "blocks.protection.enabled=false", "blocks.jump.enabled=false"
 
 
 def test_an_arc_is_met_by_off_time_then_current_then_jumps_then_withdrawal(burning):
