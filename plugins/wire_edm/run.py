@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from softplc import Block, Input, InputError, Machine, Permit
 
-from ..nc.settings import Programs
+from ..nc import Programs
 
 
 def wire_diameter_mm(machine: Machine, asking: Block) -> float:

@@ -15,6 +15,8 @@ from softplc import (
     Variable,
 )
 
+TUNED_FOR_MS = 2.0
+"""The gains hold for readings of this age, and shrink on a slower bus."""
 SETTLED = 0.02
 SETTLED_S = 0.04
 ASTRAY = 0.15
@@ -48,7 +50,11 @@ class Tension(Block):
     settled_s = Variable(0.0)
     unsteady_s = Variable(0.0)
 
+    easing: float
+
     def setup(self, machine: Machine) -> None:
+        device = machine.device_of(self)
+        self.easing = min(1.0, TUNED_FOR_MS / device.period_ms) if device else 1.0
         if self.setpoint_n > self.max_n:
             raise InputError(
                 machine.locate(self, "setpoint_n"),
@@ -64,9 +70,9 @@ class Tension(Block):
         goal_n, step_n = min(self.setpoint_n * self.scale, self.max_n), self.ramp_n_s * dt
         self.target_n = target_n = min(max(goal_n, self.target_n - step_n), self.target_n + step_n)
         error_n = target_n - self.tension_n
-        force_n = target_n + self.gain * error_n + self.integral_n
+        force_n = target_n + self.gain * self.easing**0.5 * error_n + self.integral_n
         if 0 <= force_n <= self.full_brake_n or (force_n < 0) == (error_n > 0):
-            self.integral_n += self.gain * error_n * dt / self.integral_s
+            self.integral_n += self.gain * error_n * dt / self.integral_s * self.easing
         self.brake = min(max(100 * force_n / self.full_brake_n, 0.0), 100.0)
         if self.steady:
             self.steady = abs(error_n) < ASTRAY * target_n

@@ -26,6 +26,10 @@ def test_tension_stays_within_two_percent(slow, setpoint_n):
     assert worst_swing(slow(f"blocks.tension.setpoint_n={setpoint_n}"), setpoint_n) < 0.02
 
 
+def test_the_loop_stays_stable_on_a_slow_scan(slow):
+    assert worst_swing(slow("scan.period_ms=10"), 12) < 0.08
+
+
 def test_without_the_loop_it_does_not(slow):
     assert worst_swing(slow("blocks.tension.gain=0.02"), 12) > 0.08
 
