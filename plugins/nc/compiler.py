@@ -60,4 +60,7 @@ def _read(content: bytes, job: Job) -> Toolpath:
     for listing in (three_b, ruled):
         if listing.recognises(text):
             return wire_path(listing.read(text, job), job)
-    return iso.read(text, job)
+    control = iso.interpret(text, job)
+    # A long program's text is as large as one of its arrays.
+    del text
+    return iso.path_of(control, job)

@@ -30,7 +30,9 @@ def _read(key: str, name: str, job: Job) -> Draft:
     face = copy.copy(job)
     face.file, content = job.read_beside(name, job.locate(key))
     text = program_text(content, face.file)
-    draft = three_b.read(text, face) if three_b.recognises(text) else iso.draft_of(text, face)
+    draft = (
+        three_b.read(text, face) if three_b.recognises(text) else iso.interpret(text, face).draft
+    )
     poses = draft.nominal().poses
     if any(style.lean for style in draft.styles) or np.any(poses[:, :2] != poses[:, 3:5]):
         raise InputError(job.locate(key), f"{name} has a taper of its own; remove it")

@@ -187,7 +187,7 @@ def _placements(insert: Any, base: complex, place: Placement) -> Iterator[Placem
 
 
 def _checked(shape: Iterator[Piece], room: int) -> list[Piece]:
-    pieces = []
+    pieces: list[Piece] = []
     for count, piece in enumerate(islice(shape, room + 1)):
         if not abs(piece.start) + abs(piece.end) + abs(piece.sweep) < 2 * MAX_COORDINATE_MM:
             raise Unreadable(f"lies beyond the limit of {MAX_COORDINATE_MM:g} mm; check the units")

@@ -179,14 +179,6 @@ class Layout:
         """Start points, best first, with each entry's station, normal and place."""
         lengths = curves.lengths()
         stations = np.cumsum(lengths) - lengths
-        given = hole[0] if hole else None
-        if (
-            not hole
-            and inside
-            and curves.sweep.all()
-            and np.ptp(np.abs(curves.centre - curves.centre[0])) < _SLACK_MM
-        ):
-            given = complex(curves.centre[0])
         parts = np.full(len(curves), 0.5)
         if hole:
             margin = np.minimum(0.5, (2 * reach + STEP_OUT_MM) / lengths)
@@ -198,21 +190,23 @@ class Layout:
         )
         if not hole and len(order) > _CANDIDATES:
             order = np.append(order[: _CANDIDATES // 2], order[:: 2 * len(order) // _CANDIDATES])
-        lead = max(self.keys.lead_mm, reach + STEP_OUT_MM)
-        while True:
-            for row in order[:_CANDIDATES].tolist():
-                start = entries[row] + normals[row] * lead if given is None else given
-                # A start point of our own choosing is nearest to its entry.
-                if given is not None or self._clear(start, start, max(0.7 * lead, reach)):
-                    yield (
-                        start,
-                        stations[row] + parts[row] * lengths[row],
-                        normals[row],
-                        entries[row],
-                    )
-            if given is not None or lead <= reach + _SLACK_MM:
-                return
+        ways = [
+            (stations[row] + parts[row] * lengths[row], normals[row], entries[row])
+            for row in order[:_CANDIDATES].tolist()
+        ]
+        if hole:
+            yield from ((hole[0], *way) for way in ways)
+            return
+        centre = curves.centre[0]
+        if inside and curves.sweep.all() and np.abs(curves.centre - centre).max() < _SLACK_MM:
+            yield from ((centre, *way) for way in ways)
+        lead = 2 * max(self.keys.lead_mm, reach + STEP_OUT_MM)
+        while lead > reach + _SLACK_MM:
             lead = max(lead / 2, reach + _SLACK_MM)
+            for station, normal, entry in ways:
+                # A start hole needs room to be drilled.
+                if self._clear(start := entry + normal * lead, start, max(0.7 * lead, reach)):
+                    yield start, station, normal, entry
 
 
 def _stretch(contour: Contour, stations: np.ndarray, begins: float, length: float) -> Contour:

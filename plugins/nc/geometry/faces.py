@@ -105,7 +105,7 @@ def _offset_face(
     ends[has_pieces] = pieces.curves.start[at[has_pieces]]
     slots = 2 * rows[pieces.slots // 2] + pieces.slots % 2
     return _Face(
-        np.insert(slots, at, 2 * rows[first] + 1),
+        np.insert(slots, at, 2 * rows[first] + 1).astype(np.int32),
         np.insert(pieces.curves.end, at, ends),
         np.insert(pieces.curves.centre, at, np.nan),
         np.insert(pieces.curves.sweep, at, lead.sweep),
@@ -133,12 +133,12 @@ def _assemble(path: Toolpath, bottom: _Face, top: _Face | None, draft: Draft) ->
     used[1::2] = used[bottom.slots] = True
     if top:
         used[top.slots] = True
-    slots = np.flatnonzero(used)
+    slots: Indices = np.flatnonzero(used).astype(np.int32)
     rows = slots // 2
     poses, arcs = np.empty((len(slots) + 1, 6)), np.zeros((len(slots), 6))
     poses[0] = path.poses[0]
-    for column in (2, 5):
-        poses[1:, column] = path.poses[rows + slots % 2, column]
+    for batch in batches(len(slots)):
+        poses[1:][batch, 2::3] = path.poses[rows[batch] + slots[batch] % 2, 2::3]
     lower, upper = (
         Curves.of_face(path.poses, path.arcs),
         Curves.of_face(path.poses, path.arcs, True),
@@ -180,8 +180,11 @@ def _fill(
     else:
         moves = filled[rows]
     outside = np.flatnonzero(moves)
-    at = slots.searchsorted(face.slots)
-    out.end[at], out.centre[at], out.sweep[at], moves[at] = face.ends, face.centres, face.sweeps, 1
+    leads = slots.searchsorted(face.slots[np.isnan(face.centres)])
+    for batch in batches(len(face.slots)):
+        at = slots.searchsorted(face.slots[batch])
+        out.end[at], out.centre[at] = face.ends[batch], face.centres[batch]
+        out.sweep[at], moves[at] = face.sweeps[batch], True
     if len(idle := np.flatnonzero(~moves)):
         last = np.maximum.accumulate(np.where(moves, np.arange(len(moves)), -1))[idle]
         out.end[idle], out.sweep[idle] = np.where(last < 0, out.start[0], out.end[last]), 0
@@ -189,9 +192,7 @@ def _fill(
     leaving = outside[out.sweep[outside] != 0]
     radii = [np.abs(point[leaving] - out.centre[leaving]) for point in (out.start, out.end)]
     shifted = out.start[leaving] != nominal.start[rows[leaving]]
-    leads = np.append(
-        at[np.isnan(face.centres)], leaving[shifted & (abs(np.subtract(*radii)) > 1e-9)]
-    )
+    leads = np.append(leads, leaving[shifted & (abs(np.subtract(*radii)) > 1e-9)])
     out.centre[leads] = 0
     lead = out[bent := leads[out.sweep[leads] != 0]]
     if (wide := np.abs(lead.sweep) > np.pi + 1e-3).any():

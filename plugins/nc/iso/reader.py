@@ -25,8 +25,7 @@ _WORTH_RETRYING_CHARACTERS = 4_000_000
 _GUIDES = {"W": "lower_guide_mm", "S": "upper_guide_mm"}
 
 
-def read(text: str, job: Job) -> Toolpath:
-    control = _adopt(_interpret(text, job), job)
+def path_of(control: Control, job: Job) -> Toolpath:
     setup = control.setup
     if "H" in setup:
         if job.options.get("thickness", setup["H"]) != setup["H"]:
@@ -44,12 +43,9 @@ def read(text: str, job: Job) -> Toolpath:
     return onto_faces(wire_path(control.draft, job, other - main), (main, other), job.thickness_mm)
 
 
-def draft_of(text: str, job: Job) -> Draft:
-    """The contour as programmed, for a job that gives it a second face."""
-    return _adopt(_interpret(text, job), job).draft
-
-
-def _adopt(control: Control, job: Job) -> Control:
+def interpret(text: str, job: Job) -> Control:
+    """Reads the contour as programmed, and gives the job its warnings and set-up."""
+    control = _run_or_explain(text, job)
     for origin, warning in control.warnings:
         job.warn(origin, warning)
     guides = {key: control.setup[k] for k, key in _GUIDES.items() if k in control.setup}
@@ -58,7 +54,7 @@ def _adopt(control: Control, job: Job) -> Control:
     return control
 
 
-def _interpret(text: str, job: Job) -> Control:
+def _run_or_explain(text: str, job: Job) -> Control:
     chosen = job.options.get("dialect", job.settings.dialect)
     if chosen not in DIALECTS:
         raise InputError(Origin("--dialect"), f"use one of: {', '.join(DIALECTS)}")

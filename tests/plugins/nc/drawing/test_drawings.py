@@ -60,6 +60,12 @@ def test_holes_come_first_and_the_wire_runs_in_the_scrap(version):
     assert cut_mm(path) == pytest.approx(math.tau * 1.9 + 40 + math.tau * 0.1)
 
 
+def test_a_part_inside_a_hole_is_cut_first():
+    path = path_of(dxf(lambda space: [space.add_circle((0, 0), r) for r in (10, 4, 8, 7.5)]))
+    radii = np.hypot(*np.vstack(strokes(path)).T).round(4)
+    assert [radius for radius, _ in itertools.groupby(radii)] == [3.89, 7.61, 7.89, 10.11]
+
+
 def test_a_drawing_saved_by_an_editor():
     text = dxf(plate).replace("\n", " \t\r\n").encode("utf-16")
     assert box(path_of(text, offset=0)) == near([0, 0, 10, 10])
