@@ -55,6 +55,8 @@ class Report:
         self._samples: list[list[float]] = []
         self._bins: list[tuple[float, np.ndarray, list[Any]]] = []
         """Each one's end; the least, mean and greatest of every number; and the labels."""
+        self._notices_s = [notice.scan * sim.machine.period_s for notice in sim.notices]
+        """Later ones are timed here, since the count of scans stops in a power loss."""
         self._start_s, self._scans, self._scans_a_bin = sim.time_s, 0, 2
 
     def _find(self, name: str) -> Tag | None:
@@ -63,6 +65,8 @@ class Report:
 
     def __call__(self) -> None:
         self._scans += 1
+        while len(self._notices_s) < len(self._sim.notices):
+            self._notices_s.append(self._sim.time_s)
         if not self._scans % (self._scans_a_bin // MAX_SAMPLES_A_BIN or 1):
             self._samples.append([read() for read in self._readers])
         if self._scans == self._scans_a_bin:
@@ -89,8 +93,8 @@ class Report:
         title = escape(f"{Path(self._program.file).name} on {self._sim.machine.name}")
         notes = [*self._program.notes, *(f"warning: {w}" for w in self._program.warnings)]
         events = [
-            {"time_s": f"{notice.scan * self._sim.machine.period_s:.2f}", "event": notice.text}
-            for notice in self._sim.notices
+            {"time_s": f"{time_s:.2f}", "event": notice.text}
+            for time_s, notice in zip(self._notices_s, self._sim.notices, strict=False)
             if notice.kind != "cleared"
         ]
         figures = {key: v for key, v in result.items() if key not in ("version", "output_digest")}

@@ -38,3 +38,11 @@ def test_a_wire_page_is_bounded_and_keeps_a_brief_event(job, monkeypatch):
     feed = drawn["Servo feed (mm/s)"]
     assert 10 <= len(feed.find("polyline").get("points").split()) <= 20
     assert min(float(t.text) for t in feed.iter("text") if t.get("text-anchor") == "end") <= -1
+
+
+def test_events_after_a_power_loss_are_on_the_charts_clock(job):
+    sim = job("G01 X0.5\nM02", faults=["power_loss@0.2+5"])
+    watcher = report.Report(sim, sim.controller.program)
+    sim.watchers.append(watcher)
+    times_s = re.findall(r"<td>([\d.]+)</td><td>ready", watcher.page(sim.run_job()))
+    assert float(times_s[-1]) == pytest.approx(sim.time_s, abs=1)
