@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from softplc import Block, Event, Input, Machine, Output, Parameter, Program, Setting, Variable
 
@@ -17,6 +18,7 @@ CUT_ACROSS = 0.4
 """A trailing point misses a corner by about this share of its lag, times sin(turn / 2)."""
 MAX_LAG_MM = 0.5
 """Bends that would bear more lag than this are not worth listing."""
+CHUNK_ROWS = 32_768
 LEARNING_S = 0.3
 SLACK = 0.3
 ZONE_LAGS = 2.0
@@ -111,11 +113,24 @@ class CornerControl(Block):
 def find_bends(path: Toolpath, stations: Floats, tolerance_mm: float) -> Floats:
     """Every joint and arc of a cut, on whichever face it is tighter, in order along the path."""
     rows = np.flatnonzero(path.kinds != Kind.ACTION)
+    found = [np.empty((3, 0))]
+    for first in range(0, len(rows), CHUNK_ROWS):
+        # The row before the chunk makes its first joint; that row's own two entries are dropped.
+        before = min(first, 1)
+        chunk = rows[first - before : first + CHUNK_ROWS]
+        bends = _bends(path, chunk, stations, tolerance_mm)[:, 2 * before :]
+        found.append(bends[:, bends[2] < MAX_LAG_MM])
+    return np.ascontiguousarray(np.hstack(found))
+
+
+def _bends(path: Toolpath, rows: NDArray[np.intp], stations: Floats, tolerance_mm: float) -> Floats:
     borne_mm = np.full((len(rows), 2), np.inf)
     for column, arcs in ((X, path.arcs[rows, :3]), (TOP_X, path.arcs[rows, 3:])):
-        points = path.poses[:, column] + 1j * path.poses[:, column + 1]
-        arm, sweep = points[rows] - (arcs[:, 0] + 1j * arcs[:, 1]), arcs[:, 2]
-        entry = np.where(sweep != 0, 1j * arm * sweep, points[rows + 1] - points[rows])
+        start, end = (
+            path.poses[r, column] + 1j * path.poses[r, column + 1] for r in (rows, rows + 1)
+        )
+        arm, sweep = start - (arcs[:, 0] + 1j * arcs[:, 1]), arcs[:, 2]
+        entry = np.where(sweep != 0, 1j * arm * sweep, end - start)
         turn = np.angle(entry[1:] * np.conj((entry * np.exp(1j * sweep))[:-1]))
         borne_mm[1:, 0] = np.minimum(borne_mm[1:, 0], _at_a_corner(turn, tolerance_mm))
         # On a long arc the wire runs inside by lag^2 / 2 R; a short one is no worse than a corner.
@@ -127,8 +142,7 @@ def find_bends(path: Toolpath, stations: Floats, tolerance_mm: float) -> Floats:
     borne_mm[rapid] = np.inf
     borne_mm[1:, 0][rapid[:-1]] = np.inf
     ends = np.column_stack([stations[rows], stations[rows + 1]])
-    bends = np.array([np.repeat(stations[rows], 2), ends.ravel(), borne_mm.ravel()])
-    return np.ascontiguousarray(bends[:, bends[2] < MAX_LAG_MM])
+    return np.array([np.repeat(stations[rows], 2), ends.ravel(), borne_mm.ravel()])
 
 
 def _at_a_corner(turn: Floats, tolerance_mm: float) -> Floats:

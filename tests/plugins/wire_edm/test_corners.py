@@ -74,3 +74,11 @@ def test_sharper_and_tighter_bends_bear_less_lag():
     assert right < slight
     assert wide == pytest.approx(1000 * math.sqrt(2 * 5 * 0.0003))
     assert borne_um((1, 0), (2, 0)) == []
+
+
+def test_a_long_path_loses_no_corner_between_chunks(monkeypatch):
+    zigzag = [(x, (x % 2) * x / 4) for x in range(1, 12)]
+    whole = borne_um(*zigzag)
+    monkeypatch.setattr("softplc_plugins.wire_edm.corners.CHUNK_ROWS", 3)
+    assert len(whole) == 10
+    assert borne_um(*zigzag) == whole
