@@ -15,9 +15,8 @@ from .geometry.faces import wire_path
 from .iso import reader as iso
 from .job import Job
 from .listings import ruled, three_b
-from .text import program_text
+from .text import BINARY_DXF, program_text
 
-_BINARY_DXF = b"AutoCAD Binary DXF"
 _DWG = re.compile(rb"AC10\d\d\0")
 _DXF = re.compile(r"^[ \t]*0[ \t]*\n[ \t]*SECTION[ \t]*\n[ \t]*2[ \t]*$", re.M)
 
@@ -47,11 +46,11 @@ def compile_program(
 def _read(content: bytes, job: Job) -> Toolpath:
     if _DWG.match(content):
         raise InputError(Origin(job.file), "this is a DWG drawing; save it as DXF")
-    text = "" if content.startswith(_BINARY_DXF) else program_text(content, job.file)
+    text = "" if content.startswith(BINARY_DXF) else program_text(content, job.file)
     for offered in job.machine.extensions(Format):
         if offered.recognises(text):
             return offered.read(text, job)
-    if content.startswith(_BINARY_DXF) or _DXF.search(text[:20_000]):
+    if content.startswith(BINARY_DXF) or _DXF.search(text[:20_000]):
         from .drawing.cycle import cut_drawing
 
         return cut_drawing(content, job)

@@ -8,6 +8,8 @@ import unicodedata
 
 from softplc import decode_text
 
+BINARY_DXF = b"AutoCAD Binary DXF"
+
 _FULL_WIDTH = re.compile("[\uff01-\uff5e\u3000]")
 _LOOKALIKES = {0x2212: "-", 0x2013: "-", 0x2014: "-", 0x3002: ".", 0x200B: "", 0xFEFF: ""}
 

@@ -30,7 +30,7 @@ def place_of(point: complex) -> str:
     return f"({point.real:.3f}, {point.imag:.3f})".replace("-0.000", "0.000")
 
 
-def as_points(points: Points) -> np.ndarray:
+def _as_points(points: Points) -> np.ndarray:
     return np.asarray(shapely.points(points.real, points.imag))
 
 
@@ -85,7 +85,7 @@ class _Chainer:
         found, total = [], 0
         for first in range(0, len(points), _QUERY):
             part = slice(first, first + _QUERY)
-            pairs = tree.query(as_points(points[part]), "dwithin", reach[part])
+            pairs = tree.query(_as_points(points[part]), "dwithin", reach[part])
             found.append(pairs + np.array([[first], [0]]))
             if (total := total + pairs.shape[1]) > _MAX_NEAR_PAIRS:
                 raise InputError(
@@ -120,7 +120,7 @@ class _Chainer:
             if not len(ends := ends[[partners[end] < 0 for end in ends.tolist()]]):
                 break
             points = self.ends[ends]
-            tree = shapely.STRtree(as_points(points))
+            tree = shapely.STRtree(_as_points(points))
             a, b = ends[np.array(self._near(tree, points, np.full(len(ends), reach)))]
             keep = (a < b) & ((a // 2 != b // 2) | (self.lengths[a // 2] > 3 * reach))
             a, b = a[keep], b[keep]

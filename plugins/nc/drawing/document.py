@@ -14,7 +14,8 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 
 from softplc import InputError, Origin, decode_text
 
-BINARY = b"AutoCAD Binary DXF"
+from ..text import BINARY_DXF
+
 _PARTS = {"VERTEX", "SEQEND", "ATTRIB"}
 
 
@@ -28,7 +29,7 @@ class Document:
 
 def open_document(content: bytes, file: str) -> Document:
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
-    text = "" if content.startswith(BINARY) else decode_text(content, file).rstrip() + "\n"
+    text = "" if content.startswith(BINARY_DXF) else decode_text(content, file).rstrip() + "\n"
     text = re.sub(r"(?<![ \t])[ \t]++\n", "\n", text)
     skipped = len(text) - len(text := text.lstrip("\n"))
     try:

@@ -12,7 +12,7 @@ from softplc import InputError, Origin
 
 from ..geometry.curves import Curves, Indices
 from ..job import Job
-from .chains import OUTLINE_MM, Contour, as_points, place_of
+from .chains import OUTLINE_MM, Contour, place_of
 from .entities import MAX_CONTOURS
 from .settings import Drawing
 
@@ -122,15 +122,10 @@ class Layout:
         return holes
 
     def _clear(self, a: complex, b: complex, reach: float) -> bool:
-        way = (
-            as_points(np.array([a]))[0]
-            if a == b
-            else shapely.LineString([(z.real, z.imag) for z in (a, b)])
-        )
-        near = self.rings[
-            self.tree.query(way.buffer(reach, quad_segs=1).envelope if reach else way)
-        ]
-        return not shapely.dwithin(near, way, max(reach - _SLACK_MM, 0)).any()
+        """Whether the way from a to b keeps `reach` from every contour."""
+        way = shapely.MultiPoint([(a.real, a.imag), (b.real, b.imag)]).convex_hull
+        near = self.rings[self.tree.query(way.buffer(2 * reach, quad_segs=1))]
+        return not shapely.dwithin(near, way, reach - _SLACK_MM).any()
 
     def _visit(self, index: int, hole: tuple[complex, Origin] | None, reach: float) -> Visit:
         contour, inside = self.contours[index], self.wire_inside[index]
