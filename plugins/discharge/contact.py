@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Alarm, Block, Input
+from softplc import Alarm, Block, Input, Variable
 
 
 class ContactGuard(Block):
     """With its output off, the generator senses contact by a small voltage."""
 
-    contact = Input(bool)
+    contact = Input(bool, safety=True)
+    roaming = Input(bool, source="kinematics.roaming")
     cutting = Input(bool, source="path.cutting")
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s")
     words: Input[dict[str, Any]] = Input(dict, source="path.words")
@@ -19,8 +20,17 @@ class ContactGuard(Block):
         "The tool touched the workpiece with the discharge off",
         remedy="Stop the job, jog clear, and check the program and the set-up",
     )
+    bumped = Alarm(
+        "The tool touched the workpiece while jogging or homing", remedy="Reset, then jog clear"
+    )
+
+    touching = Variable(False)
 
     def scan(self, dt: float) -> None:
+        # Only a new contact stops a jog, so that the tool can be jogged out of one.
+        if self.contact and self.roaming and not self.touching:
+            self.bumped.trip()
+        self.touching = self.contact
         # Backing along the path is the way out of a contact, as after a break at the front.
         moving_blind = self.contact and self.speed_mm_s > 0 and not self.cutting
         if moving_blind and not self.words.get("ignore_contact"):

@@ -50,6 +50,7 @@ class Kinematics(Block):
     shift_v = Pool("shift_v", sum, 0.0, unit="mm")
     shift_c = Pool("shift_c", sum, 0.0, unit="deg")
     turn_wanted = Pool("turning", any, False)
+    any_roaming = Pool("roaming", any, False, delayed=True)
     at_u, at_v = _standing("u"), _standing("v")
     at_x, at_y, at_z, at_c = _standing("x"), _standing("y"), _standing("z"), _standing("c", "deg")
 
@@ -60,6 +61,7 @@ class Kinematics(Block):
     v = Output(float, unit="mm", safe=HOLD, doc="Demand for the V axis")
     c = Output(float, unit="deg", safe=HOLD, doc="Demand for the C axis")
     turning = Output(bool, doc="The job needs C free to turn")
+    roaming = Output(bool, doc="An axis is jogging or homing")
     nearest_mm = Output(
         float, unit="mm", safe=HOLD, doc="Where on the path a restart found the axes"
     )
@@ -140,7 +142,7 @@ class Kinematics(Block):
         return float(places[np.argmin(misses + 0.005 * np.abs(_SEARCH_MM))])
 
     def scan(self, dt: float) -> None:
-        self.turning = self.turn_wanted
+        self.turning, self.roaming = self.turn_wanted, self.any_roaming
         if not self.plc.in_job:
             standing = self.at_x, self.at_y, self.at_z, self.at_c
             self.fits = bool(self.plc.applicant) or all(

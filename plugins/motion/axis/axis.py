@@ -41,6 +41,7 @@ class Axis(Homing):
     jog_minus = Command("Jog down for as long as this keeps being written", hold_s=JOG_HOLD_S)
 
     following_error = Output(float, unit="mm", doc="Command minus position")
+    roaming = Output(bool, pool="roaming", doc="It is jogging or homing")
     travelled = Output(float, unit="mm", safe=HOLD, retain=True, doc="In all, for lubrication")
     homed = Interlock("An axis is not homed", guards=["homed"], remedy="Press home")
     ready = Interlock(
@@ -138,7 +139,7 @@ class Axis(Homing):
 
     def _let_go(self) -> None:
         self.stopped_from = abs(self.speed) or self.stopped_from
-        self.speed, self.locked, self.in_step = 0.0, False, False
+        self.speed, self.locked, self.in_step, self.roaming = 0.0, False, False, False
 
     def _lead(self, dt: float) -> None:
         """Moves on its own: to rejoin the path, to home, or to jog."""
@@ -153,6 +154,7 @@ class Axis(Homing):
         else:
             self._run_at(0.0, dt)
         self.in_step, self.ready = self.locked, plc.running or not self.speed
+        self.roaming = not self.ready
 
     def _rejoin(self, dt: float) -> None:
         demand = self.demand
