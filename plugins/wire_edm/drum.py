@@ -27,7 +27,7 @@ class Drum(WireRun):
     )
 
     def scan(self, dt: float) -> None:
-        self.drum_on = self.wanted
+        self.drum_on = self.should_run()
         if not self.drum_on:
             self.at_speed = False
         if not self.drum_on or self.stroke.run(dt):

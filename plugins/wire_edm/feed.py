@@ -30,7 +30,7 @@ class WireFeed(WireRun):
     astray_s = Variable(0.0)
 
     def scan(self, dt: float) -> None:
-        self.running = self.wanted
+        self.running = self.should_run()
         if not self.running:
             self.roller_speed_m_s, self.at_speed, self.astray_s = 0.0, False, 0.0
             return

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from softplc import Block, Input, InputError, Machine, Permit
+from softplc import Block, Input, InputError, Machine, Permit, Variable
 
 from ..nc import Programs
 
@@ -23,9 +23,11 @@ class WireRun(Block):
     whole = Input(bool, source="wire.whole", delayed=True)
     in_step = Permit("in_step", delayed=True)
 
-    @property
-    def wanted(self) -> bool:
+    under_way = Variable(False)
+
+    def should_run(self) -> bool:
+        """It starts once the axes are on the path, and rides through a late reply from them."""
         plc = self.plc
-        if not (plc.running and self.whole and self.in_step):
-            return False
-        return self.cutting or ((self.retracing or self.probing) and not plc.dry_run)
+        at_work = self.cutting or ((self.retracing or self.probing) and not plc.dry_run)
+        self.under_way = plc.running and self.whole and at_work and (self.under_way or self.in_step)
+        return self.under_way

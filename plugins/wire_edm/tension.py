@@ -26,6 +26,7 @@ class Tension(Block):
     """Holds the wire at its set tension by trimming the brake, with a PI loop."""
 
     tension_n = Input(float, unit="N", doc="From the load cell")
+    fresh = Input(bool, source="{link}.fresh", default=True)
     running = Input(bool, source="feed.running")
     scale = Input(float, source="corners.tension_scale", default=1.0, delayed=True)
 
@@ -66,6 +67,8 @@ class Tension(Block):
         if not self.running:
             self.brake = self.target_n = self.integral_n = self.unsteady_s = 0.0
             self.steady, self.settled_s = False, 0.0
+            return
+        if not self.fresh:
             return
         goal_n, step_n = min(self.setpoint_n * self.scale, self.max_n), self.ramp_n_s * dt
         self.target_n = target_n = min(max(goal_n, self.target_n - step_n), self.target_n + step_n)

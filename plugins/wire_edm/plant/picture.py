@@ -29,8 +29,11 @@ def draw_stock(axes: Any, piece: Workpiece, layers: list[Front]) -> None:
     if piece.shape != "solid":
         axes.figure.draw_without_rendering()
         (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
-        xs, ys = np.meshgrid(np.linspace(left, right, 1500), np.linspace(low, high, 1500))
+        # Wider than the view, which still shifts when the title is added.
+        across = np.linspace(-0.2, 1.2, 2000)
+        xs, ys = np.meshgrid(left + across * (right - left), low + across * (high - low))
         axes.contourf(xs, ys, piece.distance(xs, ys), [0, np.inf], colors="white", zorder=0)
+        axes.set(xlim=(left, right), ylim=(low, high), adjustable="box")
 
 
 def _removed(sheet: Sheet, piece: Workpiece) -> tuple[Any, Any]:

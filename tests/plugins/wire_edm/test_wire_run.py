@@ -34,6 +34,17 @@ def test_without_the_loop_it_does_not(slow):
     assert worst_swing(slow("blocks.tension.gain=0.02"), 12) > 0.08
 
 
+def test_the_wire_runs_on_while_the_drives_are_late(slow):
+    sim = slow()
+    sim.home()
+    sim.press("start")
+    sim.until("generator.on")
+    feed = sim.controller.tags["feed.running"].owner
+    feed.in_step = False
+    feed.scan(0.002)
+    assert feed.roller_speed_m_s > 0.14
+
+
 def test_a_weak_brake_stops_the_job_before_any_spark(slow):
     result = slow("plant.spool.full_brake_n=6", attended=False).run_job()
     assert result["message"].startswith("The wire's tension cannot be held")
