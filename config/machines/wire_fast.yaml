@@ -22,7 +22,7 @@ blocks:
   servo: {type: gap_servo}
   back_off: {type: back_off}
   lag: {type: wire_lag, load_n_m_a: 0.0016}
-  corners: {type: corner_control, usually_on: false}
+  corners: {type: corner_control}
   kinematics:
     type: taper
     guides: pulleys
