@@ -1,9 +1,9 @@
 """Each reader as a function of bytes, with seeds. Anything raised but an InputError is a bug."""
 
-import contextlib
 import functools
 import hashlib
 import itertools
+import re
 import zipfile
 
 from softplc import InputError, Simulation, load_machine, read_table
@@ -151,7 +151,11 @@ TARGETS = {t.__name__.lower(): t for t in (Program, Description, Profile, Table,
 
 def attempt(target, data):
     """True if the data was read, and False if it was refused with a clear error."""
-    with contextlib.suppress(InputError):
+    try:
         target(data)
-        return True
-    return False
+    except InputError as error:
+        # The core words a plugin's crash as an error for the user. Here it is still a crash.
+        if re.search(r"; tell (its|the) author", str(error)):
+            raise
+        return False
+    return True

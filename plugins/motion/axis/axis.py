@@ -89,7 +89,7 @@ class Axis(Homing):
         self._cycle(self.feedback, dt)
 
     def _cycle(self, count: float, dt: float) -> None:
-        fresh = self.fresh
+        fresh, self.punctual = self.fresh, self.age_ms <= self.overdue_ms
         if fresh:
             doubtful = self.count_lost or not (self.enabled and self.enable)
             if doubtful or not -self.leap <= count - self.count <= self.leap:

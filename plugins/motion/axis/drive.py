@@ -2,7 +2,20 @@
 
 from __future__ import annotations
 
-from softplc import HOLD, Alarm, Input, InputError, Machine, Output, Setting, State, Variable
+from math import inf
+
+from softplc import (
+    HOLD,
+    Alarm,
+    Input,
+    InputError,
+    Interlock,
+    Machine,
+    Output,
+    Setting,
+    State,
+    Variable,
+)
 
 from .compensation import Compensated
 
@@ -17,6 +30,7 @@ AT_REST = 0.002
 
 class Driven(Compensated):
     fresh = Input(bool, source="{link}.fresh")
+    age_ms = Input(float, unit="ms", source="{link}.age_ms")
     feedback = Input(
         float, unit="mm", safety=True, doc="The drive's count, from wherever it was switched on"
     )
@@ -35,6 +49,9 @@ class Driven(Compensated):
     )
     enable = Output(bool, io=True, live=True, safety=True, doc="The drive may move")
     fault_reset = Output(bool, io=True, live=True, doc="Clears the drive's fault")
+    punctual = Interlock(
+        "A drive's reply is overdue", guards=["in_step"], remedy="Check its cable and the bus load"
+    )
 
     faulted = Alarm("Drive fault", remedy="Read the drive's display, remove the cause, and reset")
     dropped = Alarm("The drive is not enabled", remedy="Check the drive's power, then reset")
@@ -52,12 +69,16 @@ class Driven(Compensated):
     waiting_s = Variable(0.0)
     """Time for which the drive has not been enabled."""
 
+    overdue_ms: float
     leap: float
     """The most that the count can change from one fresh sample to the next."""
 
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
         self.leap = self.max_speed * self.poll_s * STALE_POLLS
+        # Where drives are told in turn, the others must not go on while one misses its targets.
+        device, apart = machine.device_of(self), machine.skew_s(machine.blocks(Driven), "target")
+        self.overdue_ms = device.longest_gap_ms if device and apart else inf
         low, high = self._counts_needed()
         for pin in ("target", "feedback", *(["scale"] if self.linear_scale else [])):
             held = machine.range_of(self, pin)
