@@ -1,6 +1,6 @@
 // What is on the screen in every view: the state, the message and the command keys.
 
-import { write } from "./api.js";
+import { get, write } from "./api.js";
 import { confirm } from "./dialogs.js";
 import { button, setText } from "./dom.js";
 import { clock, plain } from "./format.js";
@@ -74,9 +74,12 @@ export class Frame {
   /** Stop always halts the machine at once, but gives a job up only when that is confirmed. */
   async press(name) {
     document.querySelector("dialog")?.close();
-    if (name !== "stop" || !this.values?.["plc.in_job"]) return write(`cmd.${name}`, true);
-    // Sent whatever the page believes, since its values may be old.
+    if (name !== "stop") return (this.sent = write(`cmd.${name}`, true));
+    // A stop must not overtake the start that was pressed just before it.
+    await Promise.allSettled([this.sent]);
+    // The page's values may be old, so the machine is halted first and asked afterwards.
     await write("cmd.pause", true);
+    if (!(await get("api/tags"))["plc.in_job"]) return write("cmd.stop", true);
     const hint = "The machine is standing. A job that is given up cannot be resumed.";
     confirm("Give the job up?", hint, "Give it up", () => write("cmd.stop", true));
   }
