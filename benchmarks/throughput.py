@@ -9,7 +9,7 @@ from common import zigzag
 from softplc import Simulation, load_machine
 
 LINE = "G92X0Y0\nG01X100.Y30.\nM02\n"
-CAVITY = "version: 1\ncycle: cavity\nsize_mm: [10, 10]\ndepth_mm: 5\nundersize_mm: 0.2\nra_um: 2\n"
+CAVITY = "version: 1\ncycle: cavity\nsize_mm: [25, 25]\ndepth_mm: 15\nundersize_mm: 0.3\nra_um: 2\n"
 AIMS = {"wire_fast": (LINE, 20), "sinker": (CAVITY, 20), "wire_5axis": (LINE, 10)}
 LATE_S = 900
 
