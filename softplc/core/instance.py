@@ -99,8 +99,12 @@ def instantiate(
 ) -> Instance | None:
     """Wrong keys go to `found`. None if the node cannot do without them."""
     plugin, node_type = _find_type(section, types)
+    own = dict(node_type.declared(Parameter | Setting))
+    # Building a model takes longer than all else here, and most entries leave their defaults alone.
+    plain = section.keys() <= BlockEntry.model_fields.keys() and not issubclass(node_type, Tailored)
+    plain &= all(declared.initial is not UNSET for declared in own.values())
     with blaming(section.locate("type"), f"{name} failed to take its settings", node_type):
-        entry = salvage(settings_model(node_type), section, found)
+        entry = salvage(_ClosedEntry if plain else settings_model(node_type), section, found)
     if entry is None:
         return None
     if issubclass(node_type, Tailored):
@@ -108,7 +112,7 @@ def instantiate(
         body |= node_type.tailor(entry, section)
         node_type = type(node_type)(node_type.__name__, (node_type,), body)
     node = node_type(name, section.locate("type"))
-    for key, _ in node_type.declared(Parameter | Setting):
+    for key in () if plain else own:
         setattr(node, key, getattr(entry, key))
     every = max(1, round((entry.period_ms or node_type.period_ms or scan_ms) / scan_ms))
     doubtful = entry.model_fields_set != set(section)

@@ -129,8 +129,8 @@ class Controller:
         """One scan. `inputs` has each device's new image, or None where none has arrived."""
         plc, engine = self.plc, self.engine
         scan = plc.scans
-        for port, image in zip(self.ports, inputs, strict=True):
-            if image is not None:
+        for index, port in enumerate(self.ports):
+            if (image := inputs[index]) is not None:
                 port.take(image)
         if plc.forces:
             self._apply_forces(outputs=False)
