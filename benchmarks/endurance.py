@@ -1,28 +1,31 @@
-"""Resident memory of each process over ten jobs in a row, in real time."""
+"""Resident memory of each process over ten of the demonstration's jobs in a row, in real time."""
 
 import tempfile
 import time
 from pathlib import Path
 
-import click
 from common import Controller
 
+# The way back to the start lets the next job begin where this one did.
+JOB = (Path(__file__).parent.parent / "examples" / "latch.iso").read_text()
+JOB = JOB.replace("M02", "G00 X0 Y0\nM02")
 
-@click.command()
-@click.option("--job-s", default=60, help="About how long one job takes.")
-def main(job_s):
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "line.nc").write_text(f"G92X0Y0\nG01X{0.2 * job_s:.3f}\nM02\n")
-        with Controller(folder, "wire_fast", path, "--thickness=2") as plc:
-            plc.press_until("home", "plc.homed")
-            for job in range(1, 11):
-                plc.press_until("start", "plc.running")
-                while not (tags := plc.ask("/api/tags"))["plc.complete"]:
-                    assert not tags["plc.fault"], tags["plc.message"]
-                    plc.ask("/console/status")
-                    time.sleep(0.2)
-                sizes = (f"{name} {rss:.1f}" for name, (rss, _) in plc.memory_mb().items())
-                print(f"after job {job}, MB resident:", *sizes, flush=True)
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, Controller(folder, "wire_fast") as plc:
+        plc.ask("/api/programs/latch.iso", JOB.encode(), "PUT")
+        plc.press_until("home", "plc.homed")
+        for job in range(1, 11):
+            plc.ask("/api/load", {"name": "latch.iso", "options": {"thickness": 2}})
+            while (tags := plc.ask("/api/tags"))["plc.jobs"] < job:
+                assert not tags["plc.fault"], tags["plc.message"]
+                if not tags["plc.running"]:
+                    time.sleep(1)
+                    plc.ask("/api/tags", {"cmd.start": True})
+                plc.ask("/console/status")
+                time.sleep(0.5)
+            sizes = (f"{name} {rss:.1f}" for name, (rss, _) in plc.memory_mb().items())
+            print(f"job {job}, {tags['plc.scans']} scans, MB resident:", *sizes, flush=True)
 
 
 if __name__ == "__main__":
