@@ -22,6 +22,20 @@ def _wire(size, thickness, tolerance_mm=0.005):
     return Job(text, {"thickness": thickness}, tolerance_mm, [(0, 0), (a, 0), *arc, (a, 0)])
 
 
+def _punch():
+    """A tapered square with an offset of 0.15 mm, cut in a subprogram."""
+    text = "H001=0.15;G92X0Y0;G41H001;G52A2.;G01X0.9;M98P1;G40G50;G01X0Y0;M02;"
+    text += "N0001;Y0.4;X1.7;Y-0.4;X0.9;Y0;M99;"
+    corners = [(0.9, 0.4), (1.7, 0.4), (1.7, -0.4), (0.9, -0.4)]
+    rolls = [
+        (x + 0.15 * math.cos(angle), y + 0.15 * math.sin(angle))
+        for quarter, (x, y) in enumerate(corners)
+        for angle in (math.pi * (1 - (quarter + step / 20) / 2) for step in range(21))
+    ]
+    path = [(0, 0), (0.75, 0), *rolls, (0.75, 0)]
+    return Job(text, {"thickness": 2.0, "dialect": "sodick"}, path=path)
+
+
 def _cavity():
     text = (
         "version: 1\ncycle: cavity\nelectrode: copper\nworkpiece: steel\n"
@@ -32,7 +46,7 @@ def _cavity():
 
 JOBS = {
     "wire_fast": _wire(1.2, 1.0),
-    "wire_slow": _wire(1.6, 2.0),
+    "wire_slow": _punch(),
     "wire_5axis": _wire(1.2, 2.0),
     "wire_micro": _wire(0.3, 0.5),
     "wire_rtu": _wire(1.2, 2.0, tolerance_mm=0.010),

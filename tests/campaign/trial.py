@@ -14,6 +14,7 @@ from softplc import Fault, Simulation, load_machine
 SAME_PART_MM = 0.005
 BUTTONS = ("cmd.pause", "cmd.pause", "cmd.start", "cmd.reset", "cmd.home", "jog", "override")
 KINDS = {"short", "arc", "wire_break", "estop", "low_level", "fire", "overheat", "drive_fault"}
+KINDS |= {"drive_restart", "tank_leak"}
 HALTING = ("estop", "low_level", "fire", "drive_fault", "power_loss")
 
 
@@ -34,11 +35,14 @@ def undisturbed(name):
 
 
 def part_of(plant):
-    """A sinker's cavity as the plant measures it, or a wire's stock as its distance field."""
+    """A sinker's cavity as the plant measures it, or a wire's stock as its distance fields."""
     stock = plant.models["stock"]
     if hasattr(stock, "layers"):
-        sheet = stock.layers[0].sheet
-        return {(xs.flat[0], ys.flat[0]): field.copy() for xs, ys, field in sheet.tiles()}
+        return {
+            (height, xs.flat[0], ys.flat[0]): field.copy()
+            for height, layer in enumerate(stock.layers)
+            for xs, ys, field in layer.sheet.tiles()
+        }
     measured = stock.summary()
     # A width is two walls.
     walls = [measured[key] / 2 for key in ("width_mm", "length_mm", "diagonal_mm")]

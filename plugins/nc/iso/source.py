@@ -19,7 +19,7 @@ _STARTS_AS_CODE = re.compile(
 _WORD_LIKE = re.compile(r"(?<![A-Z])[GXY] *[-+]?\.?\d|^(?:[A-Z] *[-+]? *[\d.]++[ ;]*)++$")
 _PROSE = re.compile(r"[^\W\d_]{3}|[^\x00-\x7f]")
 _COLUMNS = re.compile(r"^[ \t(]*(ON[ \t]+OFF?\b[^()\n;]*)", re.M | re.I)
-_LABEL = re.compile(r"^[NO](\d{1,9})(?!\d)", re.M)
+_LABEL = re.compile(r"(?:^|(?<=;))[NO](\d{1,9})(?!\d)", re.M)
 _MAX_COMMENT_NESTING = 4
 MAX_BANNER_LINES = 200
 

@@ -68,3 +68,8 @@ def chain(depth, repeats):
 )
 def test_limits_and_broken_calls(text, said):
     assert said in refusal(text, dialect="sodick")[1]
+
+
+def test_a_subprogram_may_begin_after_a_semicolon():
+    path = path_of("G91;M98P1L2;M02;N0001;G01X1.;M99;", dialect="sodick")
+    assert ends(path) == near([(1, 0), (2, 0)])
