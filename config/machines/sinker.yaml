@@ -33,6 +33,7 @@ blocks:
   head: {type: orbit_head, device: io}
   path: {type: follower, rapid_mm_s: 20, wire: {feed_mm_s: burn.feed_mm_s}}
   orbit: {type: orbit, shapes: [circle, square, vector]}
+  dry_run_lift: {type: dry_run_lift}
   kinematics: {type: cartesian}
   axis.z:
     type: axis

@@ -38,6 +38,8 @@ class _Allowances:
         self.material = ""
         self._offset = np.zeros(3)
         """From the programmed point to the electrode."""
+        self._wear = np.zeros(3)
+        """The part of that which makes up for wear."""
         self._floors: dict[tuple[float, float], float] = {}
         self._worn_mm = 0.0
 
@@ -63,7 +65,10 @@ class _Allowances:
         if burns and words["condition"] in self.conditions and step[2] <= 0 > end[2] - self.top_z:
             self._allow(origin, words, start, end, down)
         else:
-            self._offset[np.abs(step) > _STRAIGHT] = 0.0
+            moved = np.abs(step) > _STRAIGHT
+            self._offset[moved] = self._wear[moved] = 0.0
+        if self._wear[2] < 0:
+            words = words | {"wear_mm": -float(self._wear[2])}
         self._move(kind, line, words, end[:3] + self._offset, end[5])
 
     def _allow(
@@ -81,6 +86,7 @@ class _Allowances:
         if words.get("orbit") == "hemisphere":
             short_mm += words["orbit_mm"]
         self._offset -= ahead * (self._offset @ ahead + short_mm)
+        self._wear -= ahead * (self._wear @ ahead + self._worn_mm * ahead[2])
         goal = end[:3] + self._offset
         if down:
             # A free orbit opens at once, so it must do that above the top face.

@@ -82,6 +82,7 @@ def _sink(route: Route, job: CavityJob, stages: list[Stage], done: int, added_mm
     """Burns one hole with an electrode that has burnt `done` before it."""
     worn_mm, thinned_mm = done * stages[-1].end_wear_mm, done * stages[-1].side_wear_mm
     free = job.orbit_servo == "free" and job.shape != "none"
+    wear_mm = 0.0
     for number, stage in enumerate(stages, 1):
         radius_mm = 0.0 if job.shape == "none" else round(stage.radius_mm + thinned_mm, 4)
         words: dict[str, Any] = {
@@ -98,8 +99,9 @@ def _sink(route: Route, job: CavityJob, stages: list[Stage], done: int, added_mm
         end_z = -(stage.ram_mm + worn_mm + added_mm) + radius_mm * (job.shape == "hemisphere")
         # A free orbit opens at once, so it must do that above the top face.
         last_z = 0.0 if free or number == 1 else route.at[2]
-        route.go({"z": max(route.at[2], max(last_z, end_z) + RUN_UP_MM)})
-        route.go({"z": end_z}, Kind.CUT)
+        route.go({"z": max(route.at[2], max(last_z, end_z) + RUN_UP_MM)}, wear_mm=wear_mm)
+        wear_mm = 0.0 if free else stage.end_wear_mm + worn_mm + added_mm
+        route.go({"z": end_z}, Kind.CUT, wear_mm=stage.end_wear_mm + worn_mm + added_mm)
     route.go({"z": CLEARANCE_MM})
 
 

@@ -16,10 +16,18 @@ def test_the_deep_hole_checks_and_runs_dry_to_its_depth_and_back(cli, job, machi
     sim = job(program.read_bytes(), machine=machine, dry_run=True)
     rows = record(sim, "z", "generator_on")
     assert sim.run_job(100)["state"] == "complete"
-    # C790 has a gap of 0.071 mm, and wears 1.45 %.
-    assert min(z for z, _ in rows) == pytest.approx(-235.42 * 1.0145 + 0.071, abs=0.02)
+    # C790 has a gap of 0.071 mm. Nothing wears, so nothing is added for wear.
+    assert min(z for z, _ in rows) == pytest.approx(-235.42 + 0.071, abs=0.02)
     assert rows[-1][0] == pytest.approx(0.5, abs=0.002)
     assert not any(on for _, on in rows)
+
+
+def test_a_dry_run_of_cavities_adds_no_wear(job, cavity_text):
+    holes = {"rows": 2, "columns": 1, "pitch_mm": [0, 5], "added_depth_per_row_mm": 0.5}
+    sim = job(cavity_text(depth_mm=3, holes=holes), machine="sinker_cnc", dry_run=True)
+    rows = record(sim, "z")
+    assert sim.run_job(100)["state"] == "complete"
+    assert -3 < min(z for (z,) in rows) < -2.92
 
 
 @MACHINES
