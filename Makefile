@@ -3,7 +3,7 @@ FUZZ_S ?= 180
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: install demo console test campaign bench fuzz lint
+.PHONY: install demo console test campaign bench fuzz references lint
 
 install: $(READY)
 
@@ -28,7 +28,9 @@ campaign: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
 	PYTHONPATH=tests $(BIN)/python -m campaign.kills --kills 50
 
+# Start-up is timed with compiled bytecode, as an installation has it.
 bench: $(READY)
+	$(BIN)/python -m compileall -q softplc plugins
 	for part in startup throughput programs fieldbus hmi reaction latency; do \
 		$(BIN)/python benchmarks/$$part.py || exit 1; done
 
@@ -36,6 +38,10 @@ fuzz: $(READY)
 	$(BIN)/pip install --quiet --disable-pip-version-check atheris
 	for target in program description profile table recorded state; do \
 		PYTHONPATH=tests $(BIN)/python -m fuzz $$target -max_total_time=$(FUZZ_S) || exit 1; done
+
+references: $(READY)
+	$(BIN)/python docs/reference/generate.py
+	$(BIN)/python tests/hmi/refresh_maps.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
