@@ -20,7 +20,6 @@ SEEDS = range(5)
 CAVITY = (Path(__file__).parent.parent / "examples" / "cavity.yaml").read_text()
 SHALLOW = "cycle: cavity\ndiameter_mm: 5\ndepth_mm: 0.2\nundersize_mm: 0.075\nra_um: 5\n"
 HOLE_MM = 5.0
-HOLE = f"C790\nG01 Z-{HOLE_MM:.3f} M04\nM02\n"
 THIN = ["plant.stock.diameter_mm=2.5"]
 FIXED = ["blocks.protection.enabled=false", "blocks.jump.adaptive=false"]
 NO_JUMPS = ["blocks.jump.enabled=false"]
@@ -42,9 +41,11 @@ def run(machine: str, text: str, settings: Sequence[str], seed: int) -> dict[str
     return result["part"] | result
 
 
-def sink(settings: Sequence[str], seed: int, to_beat_s: float = math.inf) -> dict[str, Any]:
+def sink(
+    settings: Sequence[str], seed: int, to_beat_s: float = math.inf, hole_mm: float = HOLE_MM
+) -> dict[str, Any]:
     """The deep hole, given up at the first burn or alarm, or once it cannot win."""
-    sim = start("sinker", HOLE, THIN + list(settings), seed)
+    sim = start("sinker", f"C790\nG01 Z-{hole_mm:.3f} M04\nM02\n", THIN + list(settings), seed)
     sim.home()
     sim.wait(0.1)
     sim.press("start")
@@ -60,7 +61,7 @@ def sink(settings: Sequence[str], seed: int, to_beat_s: float = math.inf) -> dic
             outcome = "complete"
         elif not sim["plc.running"]:
             outcome = "stalled"
-        elif time_s > 15 and time_s * HOLE_MM / (depth_mm + 0.05) > to_beat_s:
+        elif time_s > 15 and time_s * hole_mm / (depth_mm + 0.05) > to_beat_s:
             outcome = "slower"
     return {"state": outcome, "time_s": round(time_s, 1), "depth_mm": round(depth_mm, 4)}
 
@@ -86,6 +87,7 @@ def polarity() -> None:
 def hole() -> None:
     show("no protection, no jumps", partial(sink, FIXED + NO_JUMPS), "time_s", "depth_mm")
     show("adaptive", partial(sink, []), "time_s", "depth_mm")
+    show("adaptive, twice as deep", partial(sink, [], hole_mm=2 * HOLE_MM), "time_s", "depth_mm")
 
 
 def fixed(folder: Path, reference: float, off_us: int, jump: tuple[float, ...]) -> list[str]:

@@ -70,9 +70,12 @@ class Generator(Block):
         path = Toolpath.of(program)
         for index, words in enumerate(path.words):
             if (name := words.get("condition", self.default)) not in self.conditions:
+                remedy = suggest(name, self.conditions)
+                if name in program.data.get("conditions", {}):
+                    remedy = "its row here is for another generator, so add it to the table"
                 raise InputError(
                     Origin(program.file, path.line_of_words(index)),
-                    f"there is no condition {name}; {suggest(name, self.conditions)}",
+                    f"there is no condition {name} in the technology table; {remedy}",
                 )
         used = {words.get("condition", self.default) for words in path.words}
         for name, row in program.data.get("conditions", {}).items():

@@ -7,6 +7,7 @@ from softplc import Block, Event, Input, Output, Parameter, Variable
 SHORT_WEIGHT = 8.0
 """Shorts are rarer than arcs, and each run of them costs a retreat."""
 SMOOTHING_S = 0.05
+MAX_WIDENING = 0.45
 
 
 class GapTuner(Block):
@@ -19,18 +20,23 @@ class GapTuner(Block):
     protected = Input(bool, source="protection.enabled", delayed=True)
 
     gain = Parameter(0.7, low=0, high=2, doc="Openness added for instability; 0 holds it fixed")
-    neutral = Parameter(0.22, low=0, high=1, doc="The instability at which nothing is added")
+    neutral = Parameter(0.26, low=0, high=1, doc="The instability at which nothing is added")
+    integral_s = Parameter(0.5, unit="s", low=0.05, high=1000, doc="Lasting unrest adds more")
 
     shift = Output(float, pool="reference_shift", doc="Added to the servo's reference")
 
     shorts = Variable(0.0)
+    widening = Variable(0.0)
 
     def changed(self, event: Event) -> None:
         if event == Event.START:
-            self.shorts = 0.0
+            self.shorts = self.widening = 0.0
 
     def scan(self, dt: float) -> None:
         if self.measuring:
             self.shorts += (self.short_share - self.shorts) * min(1.0, dt / SMOOTHING_S)
             unrest = min(self.instability + SHORT_WEIGHT * self.shorts, 0.8)
-            self.shift = self.gain * (unrest - self.neutral) if self.protected else 0.0
+            push = self.gain * (unrest - self.neutral)
+            # A deepening hole fouls ever more, and a push alone would leave it ever less stable.
+            self.widening = min(max(self.widening + push * dt / self.integral_s, 0.0), MAX_WIDENING)
+            self.shift = push + self.widening if self.protected else 0.0

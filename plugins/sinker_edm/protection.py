@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from softplc import HOLD, Alarm, Block, Event, Input, Output, Parameter, Variable
+from softplc import HOLD, Alarm, Block, Event, Input, Interlock, Output, Parameter, Variable
 
 EASING = ((1.0, 1.0), (1.3, 1.0), (1.7, 1.0), (2.2, 1.0), (3.0, 1.0), (3.0, 0.75), (3.0, 0.5))
 """Per step: the scale of the off time, and of the current. Jumps follow, then the withdrawal."""
@@ -10,6 +10,9 @@ JUMPS = 3
 WITHDRAWAL = len(EASING) + JUMPS
 SMOOTHING_S = 0.05
 STABLE_ARC = 0.8
+ARC_V = 20.0
+HEAT_S = 0.2
+CUT_OFF = 1.5
 
 
 class ArcProtection(Block):
@@ -18,6 +21,7 @@ class ArcProtection(Block):
     measuring = Input(bool, source="gap.measuring")
     transitional_share = Input(float, source="gap.transitional_share")
     arc_share = Input(float, source="gap.arc_share")
+    current_a = Input(float, unit="A", source="gap.current_a")
     cool = Input(bool, source="servo.cool")
     landed = Input(bool, source="jump.landed", delayed=True)
     withdrawn = Input(bool, source="jump.withdrawn", delayed=True)
@@ -25,16 +29,19 @@ class ArcProtection(Block):
     enabled = Parameter(True, doc="Off is for trials only: arcs burn the part and can start a fire")
     acts_above = Parameter(0.5, low=0.02, high=0.9, doc="The instability at which it climbs")
     recovers_below = Parameter(0.4, low=0.01, high=0.9, doc="And at which it comes down")
+    max_arc_w = Parameter(3.0, unit="W", low=0.01, high=1000, doc="It climbs at this heat as well")
     climb_s = Parameter(0.15, unit="s", low=0.02, high=5, doc="For each step up")
     recover_s = Parameter(0.2, unit="s", low=0.02, high=60, doc="For each step down")
 
     instability = Output(float, doc="Recent share of transitional and stable arcs")
+    arc_w = Output(float, unit="W", doc="Recent power in stable arcs, which is what burns")
     step = Output(int, safe=HOLD, doc="1-4 longer off time, 5-6 less current, 7-9 jumps, 10 out")
     off_time_scale = Output(float, safe=1.0, pool="off_time_scale", doc="Of the condition's")
     current_scale = Output(float, safe=1.0, pool="current_scale", doc="Of the condition's")
     climbing = Output(bool, doc="The gap is unstable, and the next step is coming")
     jump_wanted = Output(bool, doc="For one scan, at each of the jump steps")
     withdraw = Output(bool, doc="Nothing has helped")
+    bearable = Interlock("The gap is cooling after arcs", guards=["discharge"], remedy="Wait")
     arcing = Alarm(
         "The gap keeps arcing, so the electrode was withdrawn",
         remedy="Clean the electrode and the cavity, check the flushing, then reset",
@@ -45,11 +52,15 @@ class ArcProtection(Block):
 
     def changed(self, event: Event) -> None:
         if event in (Event.START, Event.RESUME):
-            self.instability = 0.0
+            self.instability = self.arc_w = 0.0
             self._go_to(0 if event == Event.START else min(self.step, len(EASING) - 1))
 
     def scan(self, dt: float) -> None:
         self.jump_wanted = False
+        arc_w = self.arc_share * self.current_a * ARC_V
+        self.arc_w += (arc_w - self.arc_w) * min(1.0, dt / HEAT_S)
+        # A hot spot draws more arcs, and can run away faster than the steps are climbed.
+        self.bearable = self.arc_w < CUT_OFF * self.max_arc_w or not self.enabled
         if self.withdraw:
             if self.withdrawn and self.plc.running:
                 self.arcing.trip()
@@ -64,7 +75,9 @@ class ArcProtection(Block):
             return
         if not self.landed:
             return
-        self.climbing = self.enabled and self.instability > self.acts_above
+        # At a heavy current, even a small share of arcs is enough to burn.
+        hot = self.arc_w > self.max_arc_w
+        self.climbing = self.enabled and (hot or self.instability > self.acts_above)
         if self.climbing:
             self.held_s = max(self.held_s, 0.0) + dt
             if self.held_s >= self.climb_s:

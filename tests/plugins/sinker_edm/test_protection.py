@@ -47,6 +47,15 @@ def test_an_unflushed_hole_burns_without_protection_and_not_with_it(sinking):
     assert result["part"]["depth_mm"] == pytest.approx(1.2, abs=0.01)
 
 
+def test_a_heavy_current_in_a_narrow_unflushed_hole_does_not_burn_it(sinking):
+    heavy = "C109\nM70\nG01 Z-2.5 M04\nM02", "plant.stock.diameter_mm=2"
+    result = sinking(*heavy).run_job(300)
+    assert (result["state"], result["part"]["arc_burns"]) == ("complete", 0)
+    # Going by the share of arcs alone is not enough here.
+    numb = "blocks.protection.max_arc_w=1000", "blocks.tuner.integral_s=1000"
+    assert sinking(*heavy, *numb).run_job(300)["part"]["arc_burns"] > 0
+
+
 @pytest.mark.parametrize(("code", "speed_mm_s"), [("G23", 6), ("G24", 10)])
 def test_a_jump_has_its_height_and_speed_and_lands_under_servo(burning, code, speed_mm_s):
     settings = "adaptive=false", "height_mm=0.4", "interval_s=0.8", "speed_mm_s=6", "fast_mm_s=10"
