@@ -1,4 +1,4 @@
-"""Resident memory of each process over ten of the demonstration's jobs in a row, in real time."""
+"""Resident memory of each process over ten two-minute jobs in a row, in real time."""
 
 import tempfile
 import time
@@ -16,7 +16,7 @@ def main():
         plc.ask("/api/programs/latch.iso", JOB.encode(), "PUT")
         plc.press_until("home", "plc.homed")
         for job in range(1, 11):
-            plc.ask("/api/load", {"name": "latch.iso", "options": {"thickness": 2}})
+            plc.ask("/api/load", {"name": "latch.iso", "options": {"thickness": 1}})
             while (tags := plc.ask("/api/tags"))["plc.jobs"] < job:
                 assert not tags["plc.fault"], tags["plc.message"]
                 if not tags["plc.running"]:

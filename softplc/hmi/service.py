@@ -31,6 +31,7 @@ from softplc.hmi.programs import ProgramFolder
 from softplc.scan.runtime import Runtime
 
 TICK_S = 0.1
+GC_THRESHOLD = 700
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ async def _serve(
     tasks = [asyncio.create_task(part) for part in work]
     await asyncio.sleep(0)
     gc.freeze()
+    # Start-up put collection off; from here on each request leaves a few cycles behind.
+    gc.set_threshold(GC_THRESHOLD)
     ready()
     systemd.notify("READY=1")
     try:
