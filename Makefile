@@ -1,23 +1,23 @@
 PYTHON ?= python3
 FUZZ_S ?= 180
 BIN := .venv/bin
-READY := .venv/ready
+RUNS := .venv/has-plot
+READY := .venv/has-dev
 
-.PHONY: install demo console test campaign bench fuzz references lint
+.PHONY: demo console test lint references campaign fuzz bench
 
-install: $(READY)
-
-$(READY): pyproject.toml constraints.txt
+# Installs the project with one of its extras.
+.venv/has-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
 	touch $@
 
-demo: $(READY)
+demo: $(RUNS)
 	mkdir -p out
 	$(BIN)/softplc simulate wire_fast examples/latch.iso --thickness 2 --plot out/demo.png
 	@echo "The cut stock is drawn in out/demo.png"
 
-console: $(READY)
+console: $(RUNS)
 	mkdir -p out/programs && cp $(wildcard $(addprefix examples/*.,iso 3b nc dxf yaml)) out/programs
 	$(BIN)/softplc run wire_fast examples/latch.iso --thickness 2 --sim --set hmi.programs=out/programs
 

@@ -12,11 +12,12 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from softplc import Alarm, Command, Fault, Input, Interlock, Origin, Output, Parameter, Pool
+from softplc.core.buttons import Buttons
 from softplc.core.declarations import UNSET, Pin, Setting
 from softplc.core.description import BlockEntry, Description
 from softplc.core.machine import NODE_KINDS
 from softplc.core.plugins import Plugins, installed
-from softplc.core.supervisor import Buttons, Supervisor
+from softplc.core.supervisor import Supervisor
 from softplc.fieldbus.port import Port
 from softplc.fieldbus.profile import Profile
 

@@ -9,11 +9,9 @@ from softplc.core.alarms import Alarm, Latch, Notice
 from softplc.core.block import Block
 from softplc.core.declarations import (
     HOLD,
-    Command,
     Diagnostic,
     Input,
     Output,
-    Parameter,
     Permit,
     Pool,
     Variable,
@@ -26,18 +24,6 @@ _PROMPTS = {
     State.PAUSED: "Press start to resume the job",
     State.IDLE: "An axis has lost its position; home the machine, then start to resume the job",
 }
-
-
-class Buttons(Block):
-    """The operator's commands."""
-
-    home = Command("Find the machine's reference position")
-    start = Command("Start the loaded program, or resume it")
-    pause = Command("Hold the job where it is")
-    stop = Command("Give the job up")
-    reset = Command("Clear the alarms whose cause has gone")
-    dry_run = Parameter(False, doc="The next job only moves, fast, with its process off")
-    maintenance = Parameter(False, doc="Allows forcing, and bars starting; only between jobs")
 
 
 class Supervisor(Block):

@@ -10,6 +10,7 @@ from typing import Any
 
 from softplc.core.alarms import Alarm, Latch
 from softplc.core.block import Block
+from softplc.core.buttons import Buttons
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
 from softplc.core.instance import Instance
@@ -19,7 +20,7 @@ from softplc.core.program import Program
 from softplc.core.sequence import Progress
 from softplc.core.sequence import Sequence as Steps
 from softplc.core.states import Event
-from softplc.core.supervisor import Buttons, Supervisor
+from softplc.core.supervisor import Supervisor
 from softplc.fieldbus.port import Port
 from softplc.scan.forcing import Forceable
 

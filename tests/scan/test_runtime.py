@@ -11,11 +11,17 @@ from softplc import Block, Command, State, load_machine
 from softplc.scan.runtime import ProcessLostError, Runtime
 from support import ELBOW, wait_for
 
+# A busy computer must not trip a fault that a test does not ask for.
+PATIENT = ["scan.trip_late_ms=900"] + [
+    f"devices.{name}={{timeout_ms: 900, watchdog_ms: 1200}}"
+    for name in ("drives", "generator", "io")
+]
+
 
 @pytest.fixture
 def runtime(write, tmp_path):
     def make(*overrides):
-        machine = load_machine("wire_fast", overrides)
+        machine = load_machine("wire_fast", [*PATIENT, *overrides])
         program = machine.load_program(write("elbow.nc", ELBOW), thickness=1.0)
         return Runtime(machine, program, sim=True, state=tmp_path / "state")
 
@@ -64,7 +70,7 @@ def test_a_restart_recalls_the_job_its_program_and_the_simulated_machine(runtime
         plc.write({"servo.reference": 0.35})
         wait_for(plc, lambda: plc["servo.reference"] == 0.35)
     (tmp_path / "elbow.nc").unlink()
-    with Runtime(load_machine("wire_fast"), sim=True, state=tmp_path / "state") as again:
+    with Runtime(load_machine("wire_fast", PATIENT), sim=True, state=tmp_path / "state") as again:
         wait_for(again, "plc.program")
         assert (again["plc.program"], again["plc.in_job"]) == ("elbow.nc", True)
         assert again["path.furthest_mm"] == pytest.approx(plc["path.furthest_mm"], abs=0.002)
