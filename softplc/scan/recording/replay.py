@@ -64,6 +64,8 @@ class Replay:
             for triple in zip(self.controller.ports, recorded, replayed, strict=True)
             if triple[1] != triple[2]
         )
+        if len(then) != len(now):
+            raise ValueError(f"the outputs of scan {scan} do not fit its machine")
         device = port.spec
         before, after = device.terminals({}), device.terminals({})
         for tags, image in ((before, then), (after, now)):
