@@ -1,5 +1,6 @@
 """How fast `simulate` cuts, and how a scan's cost grows with the machine and with the program."""
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -52,7 +53,7 @@ def scan_us(sim):
     return sorted(costs)[len(costs) // 2] / 1000
 
 
-def main(folder):
+def speeds(folder):
     for name, (text, aim) in AIMS.items():
         for options in ({"thickness": 10.0}, {"thickness": 2.0}) if text == LINE else ({},):
             sim = cutting(folder, name, text, **options)
@@ -62,33 +63,31 @@ def main(folder):
                 sim.wait(LATE_S if name != "wire_5axis" else LATE_S / 3)
                 line += f", {times_real_time(sim):.1f}x after {sim.time_s / 60:.0f} min"
             print(line, flush=True)
-    plain = cutting(folder, "wire_fast", zigzag(1000))
-    base_us, blocks, tags = (
-        scan_us(plain),
-        len(plain.controller.engine.order),
-        len(plain.controller.tags),
-    )
-    long_us = scan_us(cutting(folder, "wire_fast", zigzag(1_000_000)))
-    print(
-        f"A scan: {base_us:.1f} us; with a 1,000x longer program {long_us / base_us:.2f}x (aim: 1)"
-    )
-    # Each copy reads the generator's points and works in every scan, and none drives a device.
-    copies = 1
-    while True:
+
+
+def growth(folder):
+    def size(sim):
+        return len(sim.controller.engine.order), len(sim.controller.tags)
+
+    def grown(copies):
+        # Each copy reads the generator's points and works in every scan.
         extra = ", ".join(
             f"gap{n}: {{type: gap_monitor, device: generator}}" for n in range(copies)
         )
-        large = cutting(folder, "wire_fast", zigzag(1000), [f"blocks={{{extra}}}"])
-        grown = len(large.controller.engine.order) / blocks, len(large.controller.tags) / tags
-        if min(grown) >= 10:
-            break
-        copies = max(copies + 1, round(copies * 9 / (min(grown) - 1) + 0.5))
-    print(
-        f"With {grown[0]:.0f}x the blocks and {grown[1]:.0f}x the tags: "
-        f"{scan_us(large) / base_us:.1f}x (aim <= 10)"
-    )
+        return cutting(folder, "wire_fast", zigzag(1000), [f"blocks={{{extra}}}"])
+
+    plain, long = grown(0), cutting(folder, "wire_fast", zigzag(1_000_000))
+    (blocks, tags), base_us = size(plain), scan_us(plain)
+    print(f"A scan: {base_us:.1f} us; a 1,000x longer program: {scan_us(long) / base_us:.2f}x")
+    for copies in (9 * blocks, 9 * tags // (size(grown(1))[1] - tags)):
+        large = grown(copies)
+        print(
+            f"With {size(large)[0] / blocks:.0f}x the blocks and {size(large)[1] / tags:.0f}x the "
+            f"tags: {scan_us(large) / base_us:.1f}x"
+        )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        for part in sys.argv[1:] or ["speeds", "growth"]:
+            {"speeds": speeds, "growth": growth}[part](Path(scratch))
