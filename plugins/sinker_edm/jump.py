@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import copysign, sqrt
 from typing import Any
 
 from softplc import (
@@ -20,6 +19,7 @@ from softplc import (
 )
 
 from ..motion import Axis
+from ..motion.ramps import approach, ramp
 
 SPARKING_BELOW = 0.9
 """In a more open gap too little debris forms to count toward the next jump."""
@@ -150,12 +150,10 @@ class Jump(Block):
             if share := abs(self.back[place]):
                 speed_mm_s = min(speed_mm_s, top_speed / share)
                 acceleration = min(acceleration, most / share)
-        left, change = goal_mm - self.lift_mm, acceleration * dt
-        if abs(left) <= change * dt and abs(self.velocity) <= 2 * change:
+        wanted = approach(goal_mm - self.lift_mm, self.velocity, speed_mm_s, acceleration, dt)
+        if wanted is None:
             self.lift_mm, self.velocity = goal_mm, 0.0
             return True
-        braking = sqrt(change * change + 2 * acceleration * abs(left)) - change
-        wanted = copysign(min(speed_mm_s, braking), left)
-        self.velocity = min(max(wanted, self.velocity - change), self.velocity + change)
+        self.velocity = ramp(self.velocity, wanted, acceleration, dt)
         self.lift_mm += self.velocity * dt
         return False
