@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from softplc.core.errors import InputError, Origin, suggest
+from softplc.hmi.tables import inert
 
 
 @click.command()
@@ -55,7 +56,4 @@ def command(recording: Path, exports: tuple[str, ...]) -> None:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        # A spreadsheet would take it for a formula.
-        return f"'{value}"
-    return int(value) if isinstance(value, bool) else value
+    return int(value) if isinstance(value, bool) else inert(value)
