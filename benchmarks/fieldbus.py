@@ -16,7 +16,7 @@ from pymodbus.client import ModbusTcpClient
 
 from softplc import Machine, Program, Simulation, load_machine
 from softplc.fieldbus.bus import Bus
-from softplc.scan import children
+from softplc.runtime import children
 from softplc.scan.clock import RealClock, take_priority
 from softplc.scan.controller import Controller
 from softplc.scan.cycle import Cycle

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from softplc import Simulation, load_machine
-from softplc.scan import children
-from softplc.scan.runtime import Runtime
+from softplc.runtime import children
+from softplc.runtime.runtime import Runtime
 from softplc.sim.plant import Plant
 from softplc.sim.server import PlantServer
 

@@ -19,7 +19,7 @@ def simulation(tmp_path: Path) -> Callable[..., Simulation]:
     `program` is an NC program's text, or a Path. The other keywords are `seed`, `dry_run`,
     `attended` and the program's flags, such as `thickness`. It returns once the devices answer.
     """
-    from softplc.core.machine import load_machine
+    from softplc.machine.machine import load_machine
     from softplc.sim.simulation import Simulation
 
     def make(

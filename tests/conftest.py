@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from softplc import Simulation, hookimpl, load_machine
 from softplc.cli.main import main
-from softplc.core import plugins
+from softplc.machine import plugins
 
 settings.register_profile(
     "seeded",
@@ -68,3 +68,22 @@ def plugin(monkeypatch):
         return "plugins=[wire_edm, trial]"
 
     return install
+
+
+@pytest.fixture
+def install(write, tmp_path, monkeypatch):
+    """Makes source text an installed plugin, for this test."""
+    monkeypatch.syspath_prepend(tmp_path)
+    modules = []
+
+    def install_plugin(name, source):
+        modules.append(module := f"trial_{name}")
+        write(f"{module}.py", f"from softplc import *\nAPI_VERSION = 1\n{source}")
+        sys.path_importer_cache.pop(str(tmp_path), None)
+        monkeypatch.setitem(
+            plugins.installed(), name, [EntryPoint(name, module, "softplc.plugins")]
+        )
+
+    yield install_plugin
+    for module in modules:
+        sys.modules.pop(module, None)

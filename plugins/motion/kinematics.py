@@ -145,7 +145,7 @@ class Kinematics(Block):
         self.turning, self.roaming = self.turn_wanted, self.any_roaming
         if not self.plc.in_job:
             standing = self.at_x, self.at_y, self.at_z, self.at_c
-            self.fits = bool(self.plc.applicant) or all(
+            self.fits = bool(self.plc.requested_owner) or all(
                 least <= at <= most for at, (least, most) in zip(standing, self.room, strict=False)
             )
             return

@@ -146,7 +146,9 @@ class Taper(Kinematics):
             self.z_suits = True
             self.angle_deg = math.degrees(math.atan2(math.hypot(self.u, self.v), span_mm))
         else:
-            self.z_suits = bool(self.plc.applicant) or self.z_room[0] <= self.at_z <= self.z_room[1]
+            self.z_suits = (
+                bool(self.plc.requested_owner) or self.z_room[0] <= self.at_z <= self.z_room[1]
+            )
 
 
 def _offsets_mm(path: Toolpath) -> Floats:

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 import click
 
-from softplc.core.errors import InputError, Origin
+from softplc.files.errors import InputError, Origin
 
 
 @functools.cache
 def _program_options() -> list[click.Option]:
-    from softplc.core.plugins import each_usable
+    from softplc.machine.plugins import each_usable
 
     options: dict[str | None, click.Option] = {}
     for plugins in each_usable().values():
@@ -50,7 +50,7 @@ def machine_command(
     def decorate(function: Callable[..., None]) -> click.Command:
         @functools.wraps(function)
         def run(machine: str, overrides: tuple[str, ...], **flags: Any) -> None:
-            from softplc.core.machine import load_machine
+            from softplc.machine.machine import load_machine
 
             if program != "none":
                 given = {str(o.name): flags.pop(str(o.name)) for o in _program_options()}
@@ -58,7 +58,7 @@ def machine_command(
             try:
                 loaded = load_machine(machine, overrides)
             except InputError:
-                from softplc.cli.check import diagnose
+                from softplc.runtime.preflight import diagnose
 
                 diagnose(machine, overrides)
                 raise

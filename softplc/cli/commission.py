@@ -10,9 +10,9 @@ import click
 from softplc.cli.arguments import machine_command
 
 if TYPE_CHECKING:
-    from softplc.core.machine import Machine
     from softplc.fieldbus.device import Device
     from softplc.fieldbus.survey import Survey
+    from softplc.machine.machine import Machine
 
 
 @machine_command(program="none")

@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from softplc.core.errors import InputError, Origin
+from softplc.files.errors import InputError, Origin
 
 # Every other module here is a command.
 BUILT_IN = {
@@ -52,7 +52,7 @@ class _Commands(click.Group):
         try:
             return next((point.load() for point in points), None)
         except Exception as error:
-            from softplc.core.plugins import describe
+            from softplc.machine.plugins import describe
 
             raise InputError(
                 Origin(cmd_name),

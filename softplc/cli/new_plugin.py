@@ -8,7 +8,7 @@ from string import Template
 
 import click
 
-from softplc.core.errors import InputError, Origin
+from softplc.files.errors import InputError, Origin
 
 _FILES = {
     "pyproject.toml": "pyproject.toml",
@@ -24,10 +24,10 @@ _RESERVED = ("softplc", "plugins", "config", "true", "false", "null")
 @click.argument("name")
 def command(name: str) -> None:
     """Write an installable plugin project, with a test, into ./NAME."""
-    from softplc.core.composition import read_config
-    from softplc.core.description import CORE_NAMES
-    from softplc.core.plugins import installed
-    from softplc.core.sources import Sources, shipped
+    from softplc.files.composition import read_config
+    from softplc.files.sources import Sources, shipped
+    from softplc.machine.description import CORE_NAMES
+    from softplc.machine.plugins import installed
 
     folder, plugin = Path(name), name.lower().replace("-", "_")
     if len(plugin) > 40 or not re.fullmatch(r"[a-z]([a-z0-9_]*[a-z0-9])?", plugin):

@@ -11,7 +11,7 @@ import click
 from softplc.cli.arguments import machine_command
 
 if TYPE_CHECKING:
-    from softplc.core.machine import Machine
+    from softplc.machine.machine import Machine
 
 
 @machine_command(program="optional")

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from softplc.core.errors import InputError, Origin, suggest
+from softplc.files.errors import InputError, Origin, suggest
 from softplc.hmi.tables import inert
 
 

@@ -11,7 +11,7 @@ import click
 from softplc.cli.arguments import machine_command
 
 if TYPE_CHECKING:
-    from softplc.core.machine import Machine
+    from softplc.machine.machine import Machine
 
 _PORT = click.IntRange(0, 65535)
 
@@ -40,9 +40,9 @@ def command(
     """Run the controller in real time. Nothing moves until it is told to."""
     import structlog
 
-    from softplc.hmi.service import Launch, serve
+    from softplc.runtime.runtime import ProcessLostError
+    from softplc.runtime.service import Launch, serve
     from softplc.scan.notices import configure_logging
-    from softplc.scan.runtime import ProcessLostError
 
     configure_logging()
     program = machine.load_program(program_file, **options) if program_file else None

@@ -14,6 +14,6 @@ def command(kind: str) -> None:
 
     It is that of a machine description, or of a device profile.
     """
-    from softplc.core.json_schema import device_schema, machine_schema
+    from softplc.machine.json_schema import device_schema, machine_schema
 
     click.echo(json.dumps(machine_schema() if kind == "machine" else device_schema(), indent=1))

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from softplc.cli.arguments import machine_command
-from softplc.core.errors import InputError, Origin, suggest
+from softplc.files.errors import InputError, Origin, suggest
 
 if TYPE_CHECKING:
-    from softplc.core.machine import Machine
-    from softplc.core.yaml_reader import Section
+    from softplc.files.yaml_reader import Section
+    from softplc.machine.machine import Machine
 
 _COMMENT_COLUMN = 48
 _PLAIN = re.compile(r"(?!(?i:true|false|null)$)[A-Za-z_]([\w./ -]*\w)?", re.ASCII)

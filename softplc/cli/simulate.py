@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from softplc.cli.arguments import machine_command, pyplot
-from softplc.core.errors import Origin
+from softplc.files.errors import Origin
 
 if TYPE_CHECKING:
-    from softplc.core.machine import Machine
+    from softplc.machine.machine import Machine
     from softplc.sim.simulation import Simulation
 
 _FILE = click.Path(dir_okay=False, path_type=Path)

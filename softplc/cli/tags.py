@@ -9,8 +9,8 @@ import click
 from softplc.cli.arguments import machine_command
 
 if TYPE_CHECKING:
-    from softplc.core.machine import Machine
-    from softplc.hmi.modbus.register import Register
+    from softplc.hmi.registers.register import Register
+    from softplc.machine.machine import Machine
 
 COLUMNS = ("name", "table", "address", "type", "scale", "unit", "access", "description")
 
@@ -21,7 +21,7 @@ COLUMNS = ("name", "table", "address", "type", "scale", "unit", "access", "descr
 def command(machine: Machine, as_csv: bool, markdown: bool) -> None:
     """Print the Modbus register map."""
     from softplc.hmi import tables
-    from softplc.hmi.modbus.register_map import described_map
+    from softplc.hmi.registers.register_map import described_map
 
     if as_csv and markdown:
         raise click.UsageError("give --csv or --markdown, not both")

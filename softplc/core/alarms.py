@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from softplc.core.declarations import Declaration
-
-if TYPE_CHECKING:
-    from softplc.core.supervisor import Supervisor
 
 Severity = Literal["warning", "fault", "emergency"]
 
@@ -21,12 +18,24 @@ class Notice(NamedTuple):
     text: str
 
 
+class Annunciator(Protocol):
+    """Where alarms are listed and announced: the supervisor."""
+
+    @property
+    def scans(self) -> int: ...
+
+    @property
+    def latched(self) -> list[str]: ...
+
+    def notify(self, kind: Any, source: str, text: str) -> None: ...
+
+
 class Latch:
     """What an Alarm declaration is inside a running block."""
 
     __slots__ = ("active", "declared", "detail", "name", "plc", "seen")
 
-    def __init__(self, declared: Alarm, name: str, plc: Supervisor) -> None:
+    def __init__(self, declared: Alarm, name: str, plc: Annunciator) -> None:
         self.declared, self.name, self.plc = declared, name, plc
         self.active = False
         self.detail = ""

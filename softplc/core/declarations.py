@@ -5,14 +5,15 @@ At run time each declaration becomes a plain attribute of the same name.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from enum import Enum
-from typing import TYPE_CHECKING, Any, Generic, Never, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Never, Self, TypeVar
+
+from softplc.files.errors import Origin
 
 if TYPE_CHECKING:
     from typing_extensions import TypeForm
-
-    from softplc.core.errors import Origin
 
 T = TypeVar("T")
 
@@ -136,7 +137,10 @@ class Operand(Input[Any]):
 
 
 class Pool(Input[T]):
-    """An input that combines `default` with every output that joins the pool called `name`."""
+    """An input that combines `default` with every output that joins the pool called `name`.
+
+    Declare it once, at the top of a module, and let each block that reads or joins it name that.
+    """
 
     def __init__(
         self,
@@ -151,12 +155,22 @@ class Pool(Input[T]):
         super().__init__(type(default), unit=unit, default=default, delayed=delayed, doc=doc)
         self.pool, self.combine = name, combine
 
+    def previous(self) -> Self:
+        """The same pool as a `delayed` input, which holds the last scan's value."""
+        late = copy.copy(self)
+        late.delayed = True
+        return late
+
 
 class Permit(Pool[bool]):
     """True while every interlock that guards `name` is met."""
 
-    def __init__(self, name: str, *, delayed: bool = False) -> None:
-        super().__init__(name, all, True, delayed=delayed, doc=f"Every '{name}' interlock is met")
+    def __init__(self, name: str, *, delayed: bool = False, doc: str = "") -> None:
+        super().__init__(name, all, True, delayed=delayed, doc=doc)
+
+
+def _pool_name(pool: Pool[Any] | str) -> str:
+    return pool if isinstance(pool, str) else pool.pool
 
 
 class Output(Pin[T]):
@@ -179,14 +193,14 @@ class Output(Pin[T]):
         safety: bool = False,
         retain: bool = False,
         optional: bool = False,
-        pool: str | None = None,
+        pool: Pool[Any] | str | None = None,
         doc: str = "",
     ) -> None:
         super().__init__(type, UNSET if safe is HOLD else safe, unit, doc)
         self.safe = HOLD if safe is HOLD else self.initial
         self.io, self.live, self.safety, self.retain = io, live, safety, retain
         self.optional = optional
-        self.pools: tuple[str, ...] = (pool,) if pool else ()
+        self.pools: tuple[str, ...] = (_pool_name(pool),) if pool else ()
 
     if TYPE_CHECKING:
 
@@ -199,10 +213,10 @@ class Interlock(Output[bool]):
     The core's permits are `home`, `start` (asked on resuming too) and `homed`; plugins add theirs.
     """
 
-    def __init__(self, message: str, *, guards: Sequence[str], remedy: str) -> None:
+    def __init__(self, message: str, *, guards: Sequence[Permit | str], remedy: str) -> None:
         super().__init__(bool, doc=f"False when: {message}")
         self.message, self.remedy = message, remedy
-        self.pools = tuple(guards)
+        self.pools = tuple(map(_pool_name, guards))
 
 
 class Diagnostic(Pin[T]):

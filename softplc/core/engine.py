@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 from softplc.core.codegen import Function
 from softplc.core.declarations import HOLD, Output, Pool
-from softplc.core.errors import InputError
 from softplc.core.image import Tag, tags_of
 from softplc.core.instance import Instance
 from softplc.core.ordering import run_order
 from softplc.core.wiring import Feed, Wiring
+from softplc.files.errors import InputError
 
 
 class Engine:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from softplc.core.alarms import Alarm
-from softplc.core.block import Node
 from softplc.core.declarations import Command, Input, Parameter, Pin
+from softplc.core.node import Node
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from softplc.core.alarms import Alarm
-from softplc.core.block import Node
 from softplc.core.codegen import Function
 from softplc.core.declarations import Diagnostic, Pin, Variable
 from softplc.core.image import Tag
+from softplc.core.node import Node
 from softplc.core.sequence import Sequence
 
 

@@ -6,11 +6,11 @@ import graphlib
 import heapq
 
 from softplc.core.alarms import Latch
-from softplc.core.errors import InputError
 from softplc.core.image import Tag
 from softplc.core.instance import Instance, Tailored
 from softplc.core.supervisor import Supervisor
 from softplc.core.wiring import Feed
+from softplc.files.errors import InputError
 
 
 def run_order(feeds: dict[Instance, list[Feed]]) -> list[Instance]:

@@ -1,4 +1,4 @@
-"""The block that runs last in every scan: it takes the operator's commands and changes state."""
+"""The supervisor runs last in every scan: it takes the operator's commands and changes state."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 from softplc.core.alarms import Alarm, Latch, Notice
-from softplc.core.block import Block
 from softplc.core.declarations import (
     HOLD,
     Diagnostic,
@@ -16,6 +15,7 @@ from softplc.core.declarations import (
     Pool,
     Variable,
 )
+from softplc.core.node import Node
 from softplc.core.states import TRANSITIONS, Event, State
 
 STATES = ", ".join(f"{state.value} {state.name.lower().replace('_', ' ')}" for state in State)
@@ -26,7 +26,7 @@ _PROMPTS = {
 }
 
 
-class Supervisor(Block):
+class Supervisor(Node):
     """The machine's state. Blocks reach it as `self.plc`."""
 
     home_pressed = Input(bool, source="cmd.home")
@@ -36,11 +36,11 @@ class Supervisor(Block):
     reset_pressed = Input(bool, source="cmd.reset")
     dry_run_chosen = Input(bool, source="cmd.dry_run")
     maintenance_chosen = Input(bool, source="cmd.maintenance")
-    may_home = Permit("home")
-    may_start = Permit("start")
-    referenced = Permit("homed")
-    links_fresh = Permit("fresh")
-    reported_progress = Pool("progress", max, 0.0, unit="%")
+    may_home = Permit("home", doc="Homing may begin")
+    may_start = Permit("start", doc="A job may start or resume")
+    referenced = Permit("homed", doc="Every axis knows its position, so the machine is homed")
+    links_fresh = Permit("fresh", doc="Every device's data is up to date")
+    reported_progress = Pool("progress", max, 0.0, unit="%", doc="How much of the job is done")
 
     state = Output(int, safe=HOLD, doc=STATES)
     scans = Output(int, safe=HOLD, doc="Scans since start-up")
@@ -95,7 +95,8 @@ class Supervisor(Block):
     latched: Variable[list[str]] = Variable([])
     """Names of the active alarms, first to trip first."""
     request = Variable("")
-    applicant = Variable("")
+    requested_owner = Variable("")
+    """The block that has asked, in this scan, to start a job of its own."""
     reset_ends = Variable(0)
     forces: Variable[dict[str, Any]] = Variable({})
     """Forced points, each with its forced value and the one that it had before."""
@@ -120,12 +121,12 @@ class Supervisor(Block):
         """Ends the job as complete, at the end of this scan."""
         self.request = Event.FINISH.value
 
-    def begin_own_job(self, block: Block) -> None:
+    def begin_own_job(self, block: Node) -> None:
         """Asks to start a job that `block` runs without a program, as a set-up cycle is run.
 
         If it is granted, blocks hear `Event.START` with `job_owner` set to the block's name.
         """
-        self.applicant = block.name
+        self.requested_owner = block.name
 
     def restore_job(self) -> None:
         """The blocks have been given the state of a job that a restart interrupted."""
@@ -134,7 +135,7 @@ class Supervisor(Block):
         self.restarted.trip(f"{self.program} at {self.progress:.1f} %")
         self.message = "Restarted; press start to resume the job, or stop to give it up"
 
-    def note(self, block: Block, text: str) -> None:
+    def note(self, block: Node, text: str) -> None:
         """Logs a line. The writing happens outside the scan."""
         self.notify("note", block.name, text)
 
@@ -160,10 +161,10 @@ class Supervisor(Block):
             or self.reset_pressed
             or self.home_pressed
             or self.start_pressed
-            or self.applicant
+            or self.requested_owner
         ):
             self._obey()
-            self.applicant = ""
+            self.requested_owner = ""
         elif not self.referenced:
             if self.state not in _UNHOMED:
                 self._fire(Event.UNHOMED)
@@ -203,7 +204,7 @@ class Supervisor(Block):
             self._command("home", Event.HOME, self.may_home)
         elif self.maintenance:
             self.refuse("start", "leave maintenance mode first")
-        elif self.applicant:
+        elif self.requested_owner:
             self._command("start", Event.START, self.may_start)
         elif not (self.program or self.in_job):
             self.refuse("start", "no program is loaded")
@@ -253,8 +254,8 @@ class Supervisor(Block):
         self.faults += stopped and not self.fault
         self.state, self.running, self.fault = state.value, state == State.RUNNING, stopped
         if event == Event.START:
-            self.in_job, self.complete, self.job_owner = True, False, self.applicant
-            self.dry_run = self.dry_run_chosen and not self.applicant
+            self.in_job, self.complete, self.job_owner = True, False, self.requested_owner
+            self.dry_run = self.dry_run_chosen and not self.requested_owner
             self.not_resumed.clear()
         elif event == Event.FINISH:
             self.in_job, self.complete, self.jobs = False, True, self.jobs + 1

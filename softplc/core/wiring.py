@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from softplc.core.declarations import Diagnostic, Input, Operand, Output, Pool
-from softplc.core.errors import Problems, suggest
 from softplc.core.image import Cell, Tag, Terminal
 from softplc.core.instance import Instance, Tailored
+from softplc.files.errors import Problems, suggest
 
 
 @dataclass(frozen=True)

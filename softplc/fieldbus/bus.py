@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from softplc.core.errors import InputError
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.line import Line
 from softplc.fieldbus.link import Link
@@ -14,6 +13,7 @@ from softplc.fieldbus.port import Port
 from softplc.fieldbus.rtu import RtuTransport
 from softplc.fieldbus.tcp import TcpTransport
 from softplc.fieldbus.transport import Transport
+from softplc.files.errors import InputError
 
 Connect = Callable[[Address, list[Device]], Transport]
 FLUSH_S = 1.0

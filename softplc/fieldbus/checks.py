@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
-from softplc.core.errors import Origin, suggest
 from softplc.fieldbus.codec import value_range
 from softplc.fieldbus.layout import overlaps
+from softplc.fieldbus.point_map import Handshake, PointMap
 from softplc.fieldbus.profile import EXPIRED, WATCHDOG_KEYS, WATCHDOG_TIME, Point
-
-if TYPE_CHECKING:
-    from softplc.fieldbus.device import Device, Handshake
+from softplc.files.errors import Origin, suggest
 
 
-def check_profile(device: Device) -> None:
+def check_profile(device: PointMap) -> None:
     """Adds its findings to `device.problems`."""
     add, profile, names = device.problems.add, device.profile, device.settings.channels
     available = profile.channels.count if profile.channels else 0
@@ -43,7 +40,7 @@ def check_profile(device: Device) -> None:
             )
 
 
-def _check_point(device: Device, label: str, point: Point, origin: Origin, written: bool) -> None:
+def _check_point(device: PointMap, label: str, point: Point, origin: Origin, written: bool) -> None:
     add, (low, high) = device.problems.add, value_range(point)
     limit = "max_write" if written else "max_read"
     if point.address + point.size > 0x10000:
@@ -58,7 +55,7 @@ def _check_point(device: Device, label: str, point: Point, origin: Origin, writt
         add(origin, f"{label} holds whole numbers; round its 'value', or give it a 'scale'")
 
 
-def _check_command(device: Device, command: Handshake) -> None:
+def _check_command(device: PointMap, command: Handshake) -> None:
     for index, (name, point) in enumerate(command.points.items()):
         if command.name in device.profile.commands:
             origin = device.document.locate("commands", command.name, "writes", index)
@@ -76,7 +73,7 @@ def _check_command(device: Device, command: Handshake) -> None:
             device.problems.add(origin, "a command ends with its trigger; give a constant 'value'")
 
 
-def _check_names(device: Device) -> None:
+def _check_names(device: PointMap) -> None:
     profile, add = device.profile, device.problems.add
     names = [*profile.inputs, *profile.outputs, *profile.commands]
     names += [w.name for order in profile.commands.values() for w in order.writes if w.name]
@@ -92,7 +89,7 @@ def _check_names(device: Device) -> None:
             add(device.locate(name), f"'{name}' is defined twice; rename one")
 
 
-def _check_watchdog(device: Device) -> None:
+def _check_watchdog(device: PointMap) -> None:
     add, heartbeat = device.problems.add, device.profile.heartbeat
     if not heartbeat:
         if device.settings.watchdog_ms:

@@ -6,10 +6,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from softplc.core.errors import Problems
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.line import Line, exchange_s
 from softplc.fieldbus.port import STALE_PERIODS, beat_scans
+from softplc.files.errors import Problems
 
 Address = tuple[str, int]
 _SHARED = ("baud", "parity", "stop_bits", "rtu")

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from softplc.core.validation import Name, Schema
+from softplc.files.validation import Name, Schema
 
 
 class DeviceSettings(Schema):

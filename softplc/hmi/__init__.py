@@ -1,1 +1,1 @@
-"""The service process: a Modbus server for panels, the browser console and the history."""
+"""What people see of a running machine: the Modbus server, the console and the history."""

@@ -8,9 +8,9 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from softplc.core.errors import InputError, Origin
-from softplc.core.machine import Machine
-from softplc.core.text import decode_text, read_bytes
+from softplc.files.errors import InputError, Origin
+from softplc.files.text import decode_text, read_bytes
+from softplc.machine.machine import Machine
 
 MIN_TOKEN_LENGTH = 16
 BACKLOG = 256

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from softplc.core.alarms import Notice
 from softplc.core.states import State
-from softplc.scan.runtime import Runtime
+from softplc.scan.client import ScanClient
 
 RATE_WINDOW_S = 120
 _LEAST_SAMPLES = 3
@@ -29,13 +29,13 @@ class Blocker(NamedTuple):
 
 
 class Diagnosis:
-    def __init__(self, runtime: Runtime) -> None:
-        self._runtime = runtime
+    def __init__(self, scan: ScanClient) -> None:
+        self._scan = scan
         self._active: dict[str, ActiveAlarm] = {}
 
     def hear(self, notice: Notice) -> None:
         if notice.kind == "alarm":
-            alarm = self._runtime.tags[notice.source].declared
+            alarm = self._scan.tags[notice.source].declared
             text = notice.text.removesuffix(f". {alarm.remedy}")
             self._active[notice.source] = ActiveAlarm(
                 notice.source, text, alarm.remedy, alarm.severity, time.time()
@@ -49,7 +49,7 @@ class Diagnosis:
 
     def blockers(self, loading: bool) -> list[Blocker]:
         """Everything that stands in the way of a start, in the order in which to clear it."""
-        plc, state = self._runtime, self._runtime["plc.state"]
+        plc, state = self._scan, self._scan["plc.state"]
         if state == State.RUNNING:
             return []
         found = [Blocker(a.text, a.remedy, a.tag) for a in self.alarms() if a.severity != "warning"]
@@ -77,8 +77,8 @@ class Diagnosis:
                 getattr(tag.declared, "remedy", ""),
                 tag.name,
             )
-            for tag in self._runtime.permits.get(permit, [])
-            if not self._runtime[tag.name]
+            for tag in self._scan.permits.get(permit, [])
+            if not self._scan[tag.name]
         ]
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import structlog
 
-from softplc.core.errors import InputError, Origin
+from softplc.files.errors import InputError, Origin
 
 FORMAT_VERSION = 1
 MAX_ROWS_A_KIND = 10_000

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from softplc.core.alarms import Notice
 from softplc.core.states import Event
-from softplc.scan.runtime import Runtime
+from softplc.scan.client import ScanClient
 
 _WORDS = {
     Event.START: "Started",
@@ -20,8 +20,8 @@ _WORDS = {
 class JobLog:
     """Call `hear` with every notice, and `write` once the scan's texts have caught up."""
 
-    def __init__(self, runtime: Runtime, add: Callable[[str, str, str], None]) -> None:
-        self._runtime, self._add = runtime, add
+    def __init__(self, scan: ScanClient, add: Callable[[str, str, str], None]) -> None:
+        self._scan, self._add = scan, add
         self._heard: list[Notice] = []
         self._name, self._first_scan = "", 0
 
@@ -31,7 +31,7 @@ class JobLog:
             self._heard.append(notice)
 
     def write(self) -> None:
-        plc = self._runtime
+        plc = self._scan
         heard, self._heard = self._heard, []
         for notice in heard:
             word = _WORDS[Event(notice.source)]

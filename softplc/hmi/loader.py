@@ -3,65 +3,82 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-from softplc.hmi.compiler import Compiled, Compiler
+from softplc.core.program import Program
+from softplc.hmi.events import Events
+from softplc.hmi.outlines import Outlines
 from softplc.hmi.programs import ProgramFolder, program_number
+from softplc.hmi.service_tags import ServiceTags
+from softplc.scan.client import ScanClient
 
-if TYPE_CHECKING:
-    from softplc.hmi.desk import Desk
+
+@dataclass
+class Compiled:
+    program: Program
+    outlines: Outlines
+
+
+class ProgramSource(NamedTuple):
+    folder: ProgramFolder
+    compile: Callable[[Path, dict[str, Any]], Awaitable[Compiled]]
+    """Raises a ValueError that says what is wrong with the program."""
+    options: dict[str, Any]
+    """The program flags that `run` was given; a load can override them."""
 
 
 class Loader:
-    """`options` are the program flags that `run` was given; a load can override them."""
-
-    def __init__(self, compiler: Compiler, folder: ProgramFolder, options: dict[str, Any]) -> None:
-        self.compiler, self.folder, self.options = compiler, folder, options
+    def __init__(
+        self, source: ProgramSource, scan: ScanClient, own: ServiceTags, events: Events
+    ) -> None:
+        self.folder, self._compile, self.options = source
+        self._scan, self._own, self._events = scan, own, events
         self.loaded: Compiled | None = None
         self.loads = 0
         self._task: asyncio.Task[str] | None = None
 
-    def start(self, desk: Desk, choice: int | str, options: dict[str, Any]) -> asyncio.Future[str]:
+    def start(self, choice: int | str, options: dict[str, Any]) -> asyncio.Future[str]:
         """Loads by number or name. The future gives the refusal, which is empty after success."""
         try:
-            if desk.own.loading:
+            if self._own.loading:
                 raise ValueError("another program is being loaded; wait for it")
-            _require_no_job(desk)
+            self._require_no_job()
             folder = self.folder
             path = folder.numbered(choice) if isinstance(choice, int) else folder.named(choice)
         except (ValueError, OSError) as error:
-            desk.refuse("load", str(error))
+            self._events.refuse("load", str(error))
             refused: asyncio.Future[str] = asyncio.Future()
             refused.set_result(str(error))
             return refused
-        desk.own.loading = True
-        self._task = asyncio.create_task(self._load(desk, path, options))
+        self._own.loading = True
+        self._task = asyncio.create_task(self._load(path, options))
         return self._task
 
-    async def _load(self, desk: Desk, path: Path, options: dict[str, Any]) -> str:
+    async def _load(self, path: Path, options: dict[str, Any]) -> str:
         try:
-            compiled = await self.compiler.compile(path, options)
-            _require_no_job(desk)
-            await asyncio.to_thread(desk.runtime.load, compiled.program)
-            await desk.next_scan()
-            _require_no_job(desk)
+            compiled = await self._compile(path, options)
+            self._require_no_job()
+            await asyncio.to_thread(self._scan.load, compiled.program)
+            await self._scan.next_scan()
+            self._require_no_job()
         except (ValueError, OSError) as error:
-            desk.refuse("load", str(error))
+            self._events.refuse("load", str(error))
             return str(error)
         finally:
-            desk.own.loading = False
-        self.note(desk, compiled)
+            self._own.loading = False
+        self.note(compiled)
         return ""
 
-    def note(self, desk: Desk, compiled: Compiled) -> None:
+    def note(self, compiled: Compiled) -> None:
         """The scan has this program now."""
         name = Path(compiled.program.file).name
-        self.loaded, self.loads, desk.own.loaded = compiled, self.loads + 1, program_number(name)
-        desk.clear_refusal()
-        desk.tell("program", name, f"Loaded; SHA-256 {compiled.program.digest[:16]}")
+        self.loaded, self.loads, self._own.loaded = compiled, self.loads + 1, program_number(name)
+        self._events.clear_refusal()
+        self._events.tell("program", name, f"Loaded; SHA-256 {compiled.program.digest[:16]}")
 
-
-def _require_no_job(desk: Desk) -> None:
-    if desk.runtime["plc.in_job"]:
-        raise ValueError("a job is under way; stop it first")
+    def _require_no_job(self) -> None:
+        if self._scan["plc.in_job"]:
+            raise ValueError("a job is under way; stop it first")

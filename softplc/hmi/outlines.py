@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from softplc.core.machine import Machine
 from softplc.core.program import Program
 from softplc.hmi.display import Plot
+from softplc.machine.machine import Machine
 
 MAX_POINTS = 50_000
 _FINEST_CELLS = 4096

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from softplc.core.block import Node
 from softplc.core.declarations import Command, Output, Parameter
-from softplc.core.errors import Origin
+from softplc.core.node import Node
+from softplc.files.errors import Origin
 
 MAX_PROGRAM_NUMBER = 65535
 

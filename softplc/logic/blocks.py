@@ -11,8 +11,8 @@ from softplc.core.declarations import Interlock, Output, Setting, Variable
 from softplc.core.image import Tag
 from softplc.core.instance import Tailored
 from softplc.core.states import Event, State
-from softplc.core.validation import Expression, Name, Text
-from softplc.core.yaml_reader import Section
+from softplc.files.validation import Expression, Name, Text
+from softplc.files.yaml_reader import Section
 from softplc.logic.formula import Formula
 
 MAX_MAGNITUDE = 1e15

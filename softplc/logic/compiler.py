@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from softplc.core.codegen import Function
-from softplc.core.errors import InputError, Origin
 from softplc.core.image import Tag
+from softplc.files.errors import InputError, Origin
 from softplc.logic.grammar import COMPARISONS, FUNCTIONS, Term
 
 _KINDS: dict[type, str] = {bool: "true or false", float: "a number"}

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from softplc.core.declarations import Declaration, Input, Operand, Variable
-from softplc.core.errors import Origin
 from softplc.core.image import Tag
+from softplc.files.errors import Origin
 from softplc.logic.compiler import Compiler
 from softplc.logic.grammar import Term, parse
 

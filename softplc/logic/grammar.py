@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from softplc.core.errors import InputError, Origin, suggest
+from softplc.files.errors import InputError, Origin, suggest
 
 MAX_TOKENS = 250
 MAX_DEPTH = 24

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from softplc.core.declarations import Output, Setting
-from softplc.core.errors import InputError
 from softplc.core.image import Tag
 from softplc.core.instance import Tailored
-from softplc.core.validation import Expression, Name
-from softplc.core.yaml_reader import Section
+from softplc.core.plant_model import Fault, PlantModel
+from softplc.files.errors import InputError
+from softplc.files.validation import Expression, Name
+from softplc.files.yaml_reader import Section
 from softplc.logic.blocks import MAX_MAGNITUDE
 from softplc.logic.formula import Formula
-from softplc.sim.model import Fault, PlantModel
 
 
 class _Sensor(PlantModel, Tailored):

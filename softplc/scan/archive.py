@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from softplc.core.errors import InputError, Origin
 from softplc.core.program import Program
+from softplc.files.errors import InputError, Origin
 from softplc.scan.plain_data import from_json, to_json
 
 MAX_JSON_BYTES = 256 * 2**20

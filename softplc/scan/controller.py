@@ -14,14 +14,15 @@ from softplc.core.buttons import Buttons
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
 from softplc.core.instance import Instance
-from softplc.core.machine import Machine
 from softplc.core.memory import Memory
+from softplc.core.node import Node
 from softplc.core.program import Program
 from softplc.core.sequence import Progress
 from softplc.core.sequence import Sequence as Steps
 from softplc.core.states import Event
 from softplc.core.supervisor import Supervisor
 from softplc.fieldbus.port import Port
+from softplc.machine.machine import Machine
 from softplc.scan.forcing import Forceable
 
 
@@ -62,8 +63,9 @@ class Controller:
         self.journal: list[tuple[str, Any]] = []
         """The calls made since the last scan, which the recorder takes away."""
 
-    def _equip(self, block: Block) -> None:
-        block.plc = self.plc
+    def _equip(self, block: Node) -> None:
+        if isinstance(block, Block):
+            block.plc = self.plc
         for key, alarm in block.declared(Alarm):
             latch = Latch(alarm, f"{block.name}.{key}", self.plc)
             self.plc.alarms[latch.name] = latch
@@ -206,7 +208,8 @@ class Controller:
     def _tell(self, call: Callable[[Block], None]) -> None:
         for index, instance in enumerate(self.engine.order):
             try:
-                call(instance.node)
+                if instance.node is not self.plc:
+                    call(instance.node)
             except Exception as error:
                 self.engine.halt(index, error)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from softplc.core.errors import InputError, Origin
+from softplc.files.errors import InputError, Origin
 
 _NUMBER = r"(\d+\.?\d*(?:e-?\d+)?|\.\d+)"
 _FORM = re.compile(rf"(\w+)(?::([\w.]+))?@{_NUMBER}(?:\+{_NUMBER})?", re.ASCII)

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from softplc.core.machine import Machine
 from softplc.fieldbus.device import Device
+from softplc.machine.machine import Machine
 from softplc.scan.plain_data import from_json, to_json
 from softplc.sim.plant import Plant
 from softplc.sim.virtual_device import VirtualDevice

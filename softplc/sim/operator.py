@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from softplc.core.states import State
-
-if TYPE_CHECKING:
-    from softplc.sim.simulation import Simulation
+from softplc.sim.lockstep import Lockstep
 
 GLANCE_S = 0.02
 REACTION_S = 0.5
@@ -17,7 +13,7 @@ MAX_FAULTS_IN_ONE_PLACE = 3
 
 
 class Operator:
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: Lockstep) -> None:
         self.sim = simulation
         self.plc = simulation.controller.plc
         self.plant = simulation.plant

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from softplc.core.engine import Engine
-from softplc.core.errors import InputError, Origin, suggest
 from softplc.core.image import Tag
 from softplc.core.instance import Instance
-from softplc.core.machine import Machine
+from softplc.core.plant_model import Bench, Fault, PlantModel
 from softplc.fieldbus.device import Device
+from softplc.files.errors import InputError, Origin, suggest
+from softplc.machine.machine import Machine
 from softplc.sim.faults import parse_fault
-from softplc.sim.model import Bench, Fault, PlantModel
 from softplc.sim.virtual_device import VirtualDevice
 
 # What a fault sets while in force: an object, its attribute, and the value.

@@ -11,11 +11,11 @@ import select
 import socket
 import time
 
-from softplc.core.errors import InputError
 from softplc.fieldbus.bus import connect_real
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.load import Address, group_by_address
 from softplc.fieldbus.transport import Transport
+from softplc.files.errors import InputError
 from softplc.scan.clock import RealClock, take_priority
 from softplc.sim.plant import Plant
 from softplc.sim.responder import Responder

@@ -6,7 +6,8 @@ import struct
 
 from softplc.fieldbus import layout
 from softplc.fieldbus.codec import compile_decoder, compile_encoder
-from softplc.fieldbus.device import Device, Handshake
+from softplc.fieldbus.device import Device
+from softplc.fieldbus.point_map import Handshake
 from softplc.fieldbus.profile import BIT_TABLES, EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME
 from softplc.sim.virtual_registers import Registers
 

@@ -4,8 +4,8 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from softplc import parse_yaml
-from softplc.core.json_schema import machine_schema
-from softplc.core.sources import shipped
+from softplc.files.sources import shipped
+from softplc.machine.json_schema import machine_schema
 
 
 @pytest.mark.parametrize("kind", ["machine", "device"])

@@ -1,7 +1,7 @@
 import pytest
 
 from softplc import load_machine, parse_yaml
-from softplc.core.sources import shipped
+from softplc.files.sources import shipped
 
 
 def test_each_value_has_its_origin(cli, write):

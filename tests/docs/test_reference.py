@@ -2,7 +2,7 @@ import re
 import runpy
 
 import softplc
-from softplc.core import hookspec
+from softplc.machine import hookspec
 from softplc_plugins import discharge, motion, nc
 from support import ROOT
 

@@ -1,7 +1,7 @@
 import pytest
 
 from softplc import load_machine
-from softplc.core.sources import shipped
+from softplc.files.sources import shipped
 
 INPUT = "inputs: {i: {address: 0}}\n"
 

@@ -1,7 +1,7 @@
 import pytest
 
 from softplc import load_machine
-from softplc.scan.runtime import Runtime
+from softplc.runtime.runtime import Runtime
 from support import distance_to_polyline, record
 
 CORNERS = [(0, 0), (0.7, 0.7), (1.4, 0), (0.9, -0.5)]

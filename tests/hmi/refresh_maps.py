@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 from softplc import load_machine
-from softplc.core.sources import shipped
-from softplc.hmi.modbus import register_map
+from softplc.files.sources import shipped
+from softplc.hmi.registers import register_map
 
 RELEASED = Path(__file__).with_name("released_maps.csv")
 # What every panel shows comes first, so that one read fetches it.

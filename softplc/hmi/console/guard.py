@@ -13,7 +13,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from softplc.hmi.access import RateLimit, is_loopback
-from softplc.hmi.desk import Desk
+from softplc.hmi.tag_server import TagServer
 
 MAX_REQUESTS_A_SECOND = 200
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9_.-]+))(?::[0-9]{1,5})?")
@@ -32,9 +32,9 @@ def _rate_limit(client: str, reading: bool) -> RateLimit:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, desk: Desk, token: str | None) -> None:
-        self._app, self._counters, self._token = app, desk.counters, token
-        settings = desk.machine.description.hmi.console
+    def __init__(self, app: ASGIApp, tag_server: TagServer, token: str | None) -> None:
+        self._app, self._counters, self._token = app, tag_server.counters, token
+        settings = tag_server.machine.description.hmi.console
         self._names = {name.lower() for name in ("localhost", settings.host, *settings.names)}
         self._local = is_loopback(settings.host)
 

@@ -9,9 +9,9 @@ import click
 from softplc.core.alarms import Alarm
 from softplc.core.declarations import Command, Interlock, Parameter
 from softplc.core.image import Tag, Terminal
-from softplc.core.machine import Machine
-from softplc.hmi.desk import Desk
 from softplc.hmi.display import Plot, Readout, Shares
+from softplc.hmi.tag_server import TagServer
+from softplc.machine.machine import Machine
 
 _KINDS = {Command: "command", Parameter: "parameter", Alarm: "alarm", Interlock: "interlock"}
 _AXES = {f"axis.{letter}": rank for rank, letter in enumerate("xyzuvwabc")}
@@ -22,14 +22,15 @@ def program_options(machine: Machine) -> dict[str, click.Option]:
     return {str(option.name): option for _, options in answers for option in options}
 
 
-def describe(desk: Desk) -> dict[str, Any]:
-    machine, tags = desk.machine, desk.tags
+def describe(tag_server: TagServer) -> dict[str, Any]:
+    machine, tags = tag_server.machine, tag_server.tags
     return {
         "name": machine.name,
         "title": machine.description.title,
         "period_s": machine.period_s,
         "tags": {
-            name: _describe_tag(desk, tag) for name, tag in sorted(tags.items(), key=_axes_first)
+            name: _describe_tag(tag_server, tag)
+            for name, tag in sorted(tags.items(), key=_axes_first)
         },
         "devices": list(machine.devices),
         "readouts": [vars(item) for item in machine.extensions(Readout) if item.tag in tags],
@@ -49,7 +50,7 @@ def describe(desk: Desk) -> dict[str, Any]:
                 "label": option.opts[0].lstrip("-").replace("-", " "),
                 "help": option.help,
                 "choices": [str(choice) for choice in getattr(option.type, "choices", [])],
-                "value": str(desk.loader.options.get(name, "")),
+                "value": str(tag_server.loader.options.get(name, "")),
             }
             for name, option in program_options(machine).items()
             # A browser must not name files on the controller.
@@ -63,11 +64,11 @@ def _axes_first(item: tuple[str, Tag]) -> int:
     return _AXES.get(item[0].rpartition(".")[0], len(_AXES))
 
 
-def _describe_tag(desk: Desk, tag: Tag) -> dict[str, Any]:
-    declared, register = tag.declared, desk.map.registers[tag.name]
+def _describe_tag(tag_server: TagServer, tag: Tag) -> dict[str, Any]:
+    declared, register = tag.declared, tag_server.map.registers[tag.name]
     kind = next((word for cls, word in _KINDS.items() if isinstance(declared, cls)), "value")
     if isinstance(declared, Terminal):
-        kind = "output" if tag.name in desk.runtime.forceable.outputs else "input"
+        kind = "output" if tag.name in tag_server.scan.forceable.outputs else "input"
     details = {
         key: value
         for key in ("low", "high", "hold_s", "retain", "message", "remedy")
@@ -79,5 +80,5 @@ def _describe_tag(desk: Desk, tag: Tag) -> dict[str, Any]:
         "unit": tag.unit,
         "doc": tag.doc,
         "register": f"{register.table} {register.address}",
-        "forceable": tag.name in desk.runtime.forceable.ranges,
+        "forceable": tag.name in tag_server.scan.forceable.ranges,
     }

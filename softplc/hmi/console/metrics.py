@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 
 from softplc.core.alarms import Alarm
 from softplc.core.states import State
-from softplc.hmi.desk import Desk
+from softplc.hmi.tag_server import TagServer
 
 _COUNTED_TAGS = {
     "scans": "plc.scans",
@@ -30,19 +30,19 @@ SERVER_COUNTERS = {
 
 
 class Metrics(Collector):
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, tag_server: TagServer) -> None:
+        self._tag_server = tag_server
 
     def text(self) -> bytes:
         return generate_latest(self)
 
     def collect(self) -> Iterator[Metric]:
-        desk, machine = self._desk, self._desk.machine.name
-        tags = [tag for tag in desk.tags.values() if tag.type is not str]
+        tag_server, machine = self._tag_server, self._tag_server.machine.name
+        tags = [tag for tag in tag_server.tags.values() if tag.type is not str]
         names = [tag.name for tag in tags]
-        values = dict(zip(names, desk.read(names), strict=True))
-        counts = {key: (desk.tags[n].doc, values[n]) for key, n in _COUNTED_TAGS.items()}
-        counts |= {key: (doc, desk.counters[key]) for key, doc in SERVER_COUNTERS.items()}
+        values = dict(zip(names, tag_server.read(names), strict=True))
+        counts = {key: (tag_server.tags[n].doc, values[n]) for key, n in _COUNTED_TAGS.items()}
+        counts |= {key: (doc, tag_server.counters[key]) for key, doc in SERVER_COUNTERS.items()}
         for key, (doc, count) in counts.items():
             counter = CounterMetricFamily(f"softplc_{key}", doc, labels=["machine"])
             counter.add_metric([machine], count)

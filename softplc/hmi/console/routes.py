@@ -22,9 +22,9 @@ from softplc.core.program import MAX_PROGRAM_BYTES
 from softplc.hmi.console import bodies, layout
 from softplc.hmi.console.metrics import SERVER_COUNTERS, Metrics
 from softplc.hmi.console.raw_registers import raw_registers
-from softplc.hmi.desk import Desk
 from softplc.hmi.programs import TooLargeError
 from softplc.hmi.tables import as_csv
+from softplc.hmi.tag_server import TagServer
 
 STATIC = Path(__file__).with_name("static")
 MAX_TRENDS = 6
@@ -56,10 +56,14 @@ async def _explain(request: Request, error: Exception) -> Response:
 
 
 class Routes:
-    def __init__(self, desk: Desk, simulated: bool) -> None:
-        self._desk, self._folder, self._metrics = desk, desk.loader.folder, Metrics(desk)
+    def __init__(self, tag_server: TagServer, simulated: bool) -> None:
+        self._tag_server, self._folder, self._metrics = (
+            tag_server,
+            tag_server.loader.folder,
+            Metrics(tag_server),
+        )
         self._started = time.time()
-        self._layout = layout.describe(desk)
+        self._layout = layout.describe(tag_server)
         self._layout |= {"simulated": simulated, "started": self._started}
         self._saving = asyncio.Lock()
         routes = [
@@ -84,10 +88,10 @@ class Routes:
 
     def _values(self) -> dict[str, Any]:
         """JSON has no NaN or infinity, so those are null."""
-        tags = self._desk.tags
+        tags = self._tag_server.tags
         return {
             tag.name: tag.type(value) if tag.type is str or math.isfinite(value) else None
-            for tag, value in zip(tags.values(), self._desk.read(list(tags)), strict=True)
+            for tag, value in zip(tags.values(), self._tag_server.read(list(tags)), strict=True)
         }
 
     async def _page(self, request: Request) -> Response:
@@ -99,10 +103,10 @@ class Routes:
     async def _tags(self, request: Request) -> Response:
         if request.method != "POST":
             return _Json(self._values())
-        desk, values = self._desk, await bodies.json_object(request)
-        refusals = desk.own.refusals
-        await desk.write(values, f"HTTP {request.client.host if request.client else ''}")
-        refusal = desk.read(["plc.refusal"])[0] if desk.own.refusals > refusals else ""
+        tag_server, values = self._tag_server, await bodies.json_object(request)
+        refusals = tag_server.own.refusals
+        await tag_server.write(values, f"HTTP {request.client.host if request.client else ''}")
+        refusal = tag_server.read(["plc.refusal"])[0] if tag_server.own.refusals > refusals else ""
         return _Json({"refusal": refusal})
 
     async def _programs(self, request: Request) -> Response:
@@ -114,31 +118,33 @@ class Routes:
             await self._folder.store(name, bodies.chunks(request, MAX_PROGRAM_BYTES))
         else:
             self._folder.named(name).unlink()
-        self._desk.tell("program", name, "Uploaded" if request.method == "PUT" else "Deleted")
+        self._tag_server.events.tell(
+            "program", name, "Uploaded" if request.method == "PUT" else "Deleted"
+        )
         return _Json({})
 
     async def _load(self, request: Request) -> Response:
-        body, loader = await bodies.json_object(request), self._desk.loader
+        body, loader = await bodies.json_object(request), self._tag_server.loader
         name, given = body.get("name"), body.get("options", {})
         if not (isinstance(name, str) and isinstance(given, dict)):
             raise ValueError('send {"name": "part.iso"}, and any "options" as an object')
         options = loader.options | {key: self._option(key, text) for key, text in given.items()}
         chosen = {key: value for key, value in options.items() if value is not None}
-        refusal = await asyncio.shield(loader.start(self._desk, name, chosen))
+        refusal = await asyncio.shield(loader.start(name, chosen))
         return _Json({"error": refusal}, 409) if refusal else await self._loaded(request)
 
     def _option(self, key: str, text: Any) -> Any:
         offered = [option["name"] for option in self._layout["options"]]
         if key not in offered:
             raise ValueError(f"there is no option {key!r}; use one of: {', '.join(offered)}")
-        option = layout.program_options(self._desk.machine)[key]
+        option = layout.program_options(self._tag_server.machine)[key]
         try:
             return option.type.convert(str(text), option, None) if text != "" else None
         except click.BadParameter as error:
             raise ValueError(f"{key}: {error.message}") from None
 
     async def _loaded(self, request: Request) -> Response:
-        loaded = self._desk.loader.loaded
+        loaded = self._tag_server.loader.loaded
         return _Json(
             {
                 "outlines": loaded.outlines if loaded and request.method == "GET" else {},
@@ -151,27 +157,29 @@ class Routes:
         return _Json(self._layout)
 
     async def _status(self, request: Request) -> Response:
-        desk, values = self._desk, self._values()
-        forces = desk.runtime.memory()["plc.forces"] if values["plc.forced"] else {}
+        tag_server, values = self._tag_server, self._values()
+        forces = tag_server.scan.memory()["plc.forces"] if values["plc.forced"] else {}
         return _Json(
             {
                 "started": self._started,
                 "values": values,
-                "alarms": [alarm._asdict() for alarm in desk.diagnosis.alarms()],
-                "blockers": [b._asdict() for b in desk.diagnosis.blockers(desk.own.loading)],
+                "alarms": [alarm._asdict() for alarm in tag_server.diagnosis.alarms()],
+                "blockers": [
+                    b._asdict() for b in tag_server.diagnosis.blockers(tag_server.own.loading)
+                ],
                 "forces": {name: value for name, (value, _) in forces.items()},
-                "loads": desk.loader.loads,
-                "counters": {doc: desk.counters[key] for key, doc in SERVER_COUNTERS.items()},
-                "history_problem": desk.history.problem,
+                "loads": tag_server.loader.loads,
+                "counters": {doc: tag_server.counters[key] for key, doc in SERVER_COUNTERS.items()},
+                "history_problem": tag_server.events.history.problem,
             }
         )
 
     async def _history(self, request: Request) -> Response:
         kinds = request.query_params.getlist("kind")[:20]
-        return _Json(await self._desk.history.recent(kinds, HISTORY_ROWS))
+        return _Json(await self._tag_server.events.history.recent(kinds, HISTORY_ROWS))
 
     async def _history_csv(self, request: Request) -> Response:
-        events = await self._desk.history.recent([], -1)
+        events = await self._tag_server.events.history.recent([], -1)
         rows = ((_local_time(e["time"]), e["kind"], e["source"], e["text"]) for e in events)
         text = await asyncio.to_thread(as_csv, ("time", "kind", "source", "text"), rows)
         return Response(text, media_type="text/csv")
@@ -180,11 +188,11 @@ class Routes:
         async with self._saving:
             with open(os.memfd_create("softplc-recording"), "rb") as file:
                 path = Path(f"/proc/self/fd/{file.fileno()}")
-                await asyncio.to_thread(self._desk.runtime.save_recording, path)
+                await asyncio.to_thread(self._tag_server.scan.save_recording, path)
                 return Response(file.read(), media_type="application/zip")
 
     async def _trend(self, request: Request) -> Response:
-        snapshots, names = self._desk.runtime.snapshots, request.query_params.getlist("tag")
+        snapshots, names = self._tag_server.scan.snapshots, request.query_params.getlist("tag")
         if len(names) > MAX_TRENDS or not set(names) <= snapshots.columns.keys():
             raise ValueError(f"name at most {MAX_TRENDS} of the scan's numeric tags")
         first, rows = snapshots.since(max(0, int(request.query_params.get("from", 0))))
@@ -193,14 +201,14 @@ class Routes:
         return _Json({"first": first, "next": first + len(rows), "series": series})
 
     async def _registers(self, request: Request) -> Response:
-        device = self._desk.machine.devices.get(request.query_params.get("device", ""))
+        device = self._tag_server.machine.devices.get(request.query_params.get("device", ""))
         if not device:
             raise FileNotFoundError("there is no such device")
-        return _Json(raw_registers(device, self._desk.runtime.memory()))
+        return _Json(raw_registers(device, self._tag_server.scan.memory()))
 
     async def _force(self, request: Request) -> Response:
         body = await bodies.json_object(request)
-        await self._desk.force(str(body.get("tag"))[:200], body.get("value"))
+        await self._tag_server.force(str(body.get("tag"))[:200], body.get("value"))
         return _Json({})
 
 

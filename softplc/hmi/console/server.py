@@ -13,7 +13,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from softplc.hmi.console.guard import Guard
 from softplc.hmi.console.routes import Routes
-from softplc.hmi.desk import Desk
+from softplc.hmi.tag_server import TagServer
 
 MAX_CONNECTIONS = 64
 MAX_HEADER_BYTES = 16 * 1024
@@ -45,9 +45,9 @@ class _NoShutdownNoise(logging.Filter):
 
 
 class ConsoleServer(uvicorn.Server):
-    def __init__(self, desk: Desk, token: str | None, simulated: bool) -> None:
+    def __init__(self, tag_server: TagServer, token: str | None, simulated: bool) -> None:
         config = uvicorn.Config(
-            Guard(Routes(desk, simulated).app, desk, token),
+            Guard(Routes(tag_server, simulated).app, tag_server, token),
             http=_Connection,
             ws="none",
             lifespan="off",

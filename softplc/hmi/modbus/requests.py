@@ -15,8 +15,8 @@ import numpy as np
 from pymodbus.constants import ExcCodes
 
 from softplc.fieldbus import layout
-from softplc.hmi.desk import Desk
-from softplc.hmi.modbus.register import BIT_TABLES, Register
+from softplc.hmi.registers.register import BIT_TABLES, Register
+from softplc.hmi.tag_server import TagServer
 
 _READS = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
 _WRITES = {5: "coil", 6: "holding", 15: "coil", 16: "holding", 23: "holding"}
@@ -68,13 +68,13 @@ def _written(pdu: bytes) -> tuple[int, bytes]:
 class Responder:
     """Checks function, then quantity, then address, and changes nothing unless all are right."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk, self._map = desk, desk.map
-        self._identity = "softplc", desk.machine.name[:100], version("softplc")
+    def __init__(self, tag_server: TagServer) -> None:
+        self._tag_server, self._map = tag_server, tag_server.map
+        self._identity = "softplc", tag_server.machine.name[:100], version("softplc")
 
     def answer(self, pdu: bytes, client: str, may_write: bool) -> bytes | Awaitable[bytes]:
         """A write's answer has to be awaited: it comes once a scan has taken the values."""
-        self._desk.counters["modbus_requests"] += 1
+        self._tag_server.counters["modbus_requests"] += 1
         function = pdu[0]
         try:
             if table := _READS.get(function):
@@ -85,7 +85,7 @@ class Responder:
             if function not in _WRITES:
                 raise _Rejected(ExcCodes.ILLEGAL_FUNCTION)
             if not may_write:
-                self._desk.counters["access_denied"] += 1
+                self._tag_server.counters["access_denied"] += 1
                 raise _Rejected(ExcCodes.ILLEGAL_FUNCTION)
             read = _range(pdu[1:5], layout.MAX_READ_REGISTERS) if function == 23 else None
             written = _written(pdu)
@@ -94,11 +94,11 @@ class Responder:
             return self._write(pdu, self._values(_WRITES[function], *written), read, client)
         except _Rejected as rejection:
             if rejection.reason:
-                self._desk.refuse("write", rejection.reason)
+                self._tag_server.events.refuse("write", rejection.reason)
             return self._fail(pdu, rejection.code)
 
     def _fail(self, pdu: bytes, code: ExcCodes) -> bytes:
-        self._desk.counters["modbus_exceptions"] += 1
+        self._tag_server.counters["modbus_exceptions"] += 1
         return exception(pdu, code)
 
     def _readable(self, table: str, address: int, count: int) -> list[Register]:
@@ -110,7 +110,7 @@ class Responder:
 
     def _read(self, table: str, address: int, count: int) -> bytes:
         registers = self._readable(table, address, count)
-        values = self._desk.read([register.tag.name for register in registers])
+        values = self._tag_server.read([register.tag.name for register in registers])
         first = min(address, registers[0].address)
         words = bytearray()
         for register, value in zip(registers, values, strict=True):
@@ -141,7 +141,7 @@ class Responder:
         self, pdu: bytes, values: dict[str, Any], read: tuple[int, int] | None, client: str
     ) -> bytes:
         try:
-            await self._desk.write(values, f"Modbus {client}")
+            await self._tag_server.write(values, f"Modbus {client}")
         except ValueError:
             return self._fail(pdu, ExcCodes.ILLEGAL_VALUE)
         except BlockingIOError:

@@ -11,10 +11,10 @@ import structlog
 from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 
-from softplc.core.errors import InputError
-from softplc.hmi.desk import Desk
+from softplc.files.errors import InputError
 from softplc.hmi.modbus.requests import Responder
-from softplc.hmi.settings import SerialSettings
+from softplc.hmi.tag_server import TagServer
+from softplc.machine.hmi_settings import SerialSettings
 
 MAX_FRAME_BYTES = 256
 REOPEN_S = 1.0
@@ -38,15 +38,19 @@ def _intact(frame: bytes) -> bool:
 class SerialServer:
     """Opens the port at once, so that a wrong name stops the start-up."""
 
-    def __init__(self, desk: Desk, settings: SerialSettings) -> None:
-        self._desk, self._settings, self._responder = desk, settings, Responder(desk)
-        self._unit = desk.machine.description.hmi.modbus.unit
+    def __init__(self, tag_server: TagServer, settings: SerialSettings) -> None:
+        self._tag_server, self._settings, self._responder = (
+            tag_server,
+            settings,
+            Responder(tag_server),
+        )
+        self._unit = tag_server.machine.description.hmi.modbus.unit
         self._silence_s = max(3.5 * 11 / settings.baud, 0.00175)
         try:
             self._port = self._open()
         except (OSError, ValueError, termios.error) as error:
             raise InputError(
-                desk.machine.document.locate("hmi", "modbus", "serial", "device"),
+                tag_server.machine.document.locate("hmi", "modbus", "serial", "device"),
                 f"cannot open the serial port ({error}); check its name and your rights to it",
             ) from None
 
@@ -107,4 +111,4 @@ class SerialServer:
         try:
             os.write(self._port.fileno(), _FRAMER.encode(pdu, self._unit, 0))
         except BlockingIOError:
-            self._desk.counters["modbus_dropped"] += 1
+            self._tag_server.counters["modbus_dropped"] += 1

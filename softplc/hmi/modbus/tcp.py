@@ -12,8 +12,8 @@ from pymodbus.framer import FramerSocket
 from pymodbus.pdu import DecodePDU
 
 from softplc.hmi.access import RateLimit, may_write
-from softplc.hmi.desk import Desk
 from softplc.hmi.modbus.requests import Responder, exception
+from softplc.hmi.tag_server import TagServer
 
 MAX_CONNECTIONS = 64
 MAX_REQUESTS_A_SECOND = 5000
@@ -27,9 +27,9 @@ _FRAMER = FramerSocket(DecodePDU(is_server=True))
 class TcpClients:
     """A protocol factory for `loop.create_server`."""
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self.responder = desk, Responder(desk)
-        self.settings = desk.machine.description.hmi.modbus
+    def __init__(self, tag_server: TagServer) -> None:
+        self.tag_server, self.responder = tag_server, Responder(tag_server)
+        self.settings = tag_server.machine.description.hmi.modbus
         self.connections: set[_Connection] = set()
 
     def __call__(self) -> _Connection:
@@ -40,7 +40,7 @@ class TcpClients:
         if len(self.connections) >= MAX_CONNECTIONS:
             min(self.connections, key=lambda other: (other.served, other.heard_s)).drop()
         self.connections.add(connection)
-        self.desk.counters["modbus_connections"] += 1
+        self.tag_server.counters["modbus_connections"] += 1
 
     def close(self) -> None:
         for connection in self.connections:
@@ -69,7 +69,7 @@ class _Connection(asyncio.Protocol):
         self.drop()
 
     def drop(self) -> None:
-        self._clients.desk.counters["modbus_dropped"] += 1
+        self._clients.tag_server.counters["modbus_dropped"] += 1
         self._clients.connections.discard(self)
         self.transport.abort()
 

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
 
-from softplc.core.errors import InputError, Origin
-from softplc.core.machine import Machine
 from softplc.core.program import Program
+from softplc.files.errors import InputError, Origin
+from softplc.machine.machine import Machine
 from softplc.scan import archive
 from softplc.scan.plain_data import to_json
 from softplc.scan.recording.batch import Batch, Call, Checkpoint, Row

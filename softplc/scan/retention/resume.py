@@ -10,9 +10,9 @@ import pydantic_core
 
 from softplc.core.alarms import Alarm
 from softplc.core.declarations import HOLD, Command, Output, Parameter, Setting
-from softplc.core.machine import Machine
 from softplc.core.memory import Slot
-from softplc.core.validation import Schema
+from softplc.files.validation import Schema
+from softplc.machine.machine import Machine
 from softplc.scan.controller import Controller
 from softplc.scan.retention.store import Store
 

@@ -8,9 +8,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from softplc.core.errors import InputError, Origin
 from softplc.core.program import Program
-from softplc.core.text import read_bytes
+from softplc.files.errors import InputError, Origin
+from softplc.files.text import read_bytes
 from softplc.scan import archive
 from softplc.scan.plain_data import from_json, to_json
 

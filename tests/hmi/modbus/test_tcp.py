@@ -11,7 +11,7 @@ from hmi.controllers import Panel, frame
 from softplc import load_machine
 from softplc.hmi.access import may_write
 from softplc.hmi.modbus import tcp
-from softplc.hmi.modbus.register_map import RegisterMap
+from softplc.hmi.registers.register_map import RegisterMap
 
 READ_STATE = b"\x04\0\0\0\1"
 
@@ -78,11 +78,11 @@ def test_who_may_write(peer, allowed):
 
 def test_an_unlisted_client_reads_but_cannot_write():
     machine = load_machine("wire_fast", ["hmi.modbus.writers=[192.0.2.1]"])
-    desk = SimpleNamespace(
+    tag_server = SimpleNamespace(
         machine=machine, map=RegisterMap(machine, {}), counters=Counter(), read=lambda _: [12]
     )
     transport = mock.Mock(is_closing=lambda: False, get_extra_info=lambda _: ("192.0.2.2", 1))
-    connection = tcp.TcpClients(desk)()
+    connection = tcp.TcpClients(tag_server)()
     connection.connection_made(transport)
     connection.data_received(frame(b"\x06\0\0\0\5") + frame(b"\x03\0\0\0\1"))
     replies = [call.args[0] for call in transport.write.call_args_list]

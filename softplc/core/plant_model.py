@@ -1,0 +1,66 @@
+"""The base of the simulated machine's parts."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from softplc.core.declarations import Declaration
+from softplc.core.node import Node
+
+
+@dataclass
+class Bench:
+    """All that a model knows beyond its registers: never the program or the controller's state."""
+
+    setup: Mapping[str, Any]
+    """What the operator put on the table."""
+    attended: bool = True
+    """Someone is there to answer the machine's lamps."""
+    stock: bool = True
+    """False in a dry run."""
+    powered: bool = True
+    """False during a power loss."""
+    time_s: float = 0.0
+    began_s: float | None = None
+    """When the process began. Injected faults count from here."""
+
+    def begin(self) -> None:
+        if self.began_s is None:
+            self.began_s = self.time_s
+
+
+class Fault(Declaration[bool]):
+    """True while `--fault KIND` is in force. A `targeted` one must be given as `KIND:MODEL`.
+
+    A `momentary` fault with no duration lasts one scan; any other stays.
+    """
+
+    def __init__(
+        self, kind: str, doc: str, *, targeted: bool = False, momentary: bool = False
+    ) -> None:
+        super().__init__(False, doc)
+        self.kind, self.targeted, self.momentary = kind, targeted, momentary
+
+
+class PlantModel(Node):
+    """Declared and wired like a block, but it reads a device's outputs and writes its inputs."""
+
+    bench: Bench
+    random: random.Random
+    """Seeded for this model alone."""
+
+    def setup(self) -> None:
+        """Called once, with `bench` and `random` in place."""
+
+    def restock(self) -> None:
+        """Between jobs, the operator has cleared the table, and `bench.setup` is the next job's."""
+
+    def trace(self) -> dict[str, float]:
+        """This model's columns of the trace, as they truly are now."""
+        return {}
+
+    def draw(self, axes: Any) -> None:
+        """Draws the stock on matplotlib axes."""

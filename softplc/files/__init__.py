@@ -1,0 +1,1 @@
+"""Text, YAML and tables, read with their line numbers, and the errors that point at them."""

@@ -1,0 +1,1 @@
+"""From a description and its plugins to an assembled machine."""

@@ -1,0 +1,209 @@
+"""A machine: its description read and checked, its plugins loaded, its blocks configured."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
+
+import pydantic
+
+from softplc.core.block import Block
+from softplc.core.instance import Instance
+from softplc.core.plant_model import PlantModel
+from softplc.core.program import MAX_PROGRAM_BYTES, Program
+from softplc.fieldbus.device import Device
+from softplc.fieldbus.load import plan_links
+from softplc.files.composition import apply_overrides, read_config
+from softplc.files.errors import InputError, Origin, Problems
+from softplc.files.sources import MAX_FILES, Sources
+from softplc.files.text import read_bytes
+from softplc.files.validation import Schema
+from softplc.files.yaml_reader import Section
+from softplc.machine import pins
+from softplc.machine.description import Reading, plugins_named
+from softplc.machine.entries import instantiate
+from softplc.machine.plugins import Plugins, blaming
+
+if TYPE_CHECKING:
+    from softplc.files.table import Table
+
+T = TypeVar("T")
+S = TypeVar("S", bound=Schema)
+NODE_KINDS = {"blocks": ("softplc_blocks", Block), "plant": ("softplc_plant_models", PlantModel)}
+
+
+def load_machine(name: str | Path, overrides: Sequence[str] = ()) -> Machine:
+    """A shipped machine by name, or a description file, with `dotted.key=value` overrides."""
+    return Machine(str(name), overrides, Sources())
+
+
+class Machine:
+    """What `Block.setup` and the hooks are given. It holds no running state."""
+
+    def __init__(
+        self, name: str, overrides: Sequence[str], files: Sources, found: Problems | None = None
+    ) -> None:
+        """With `found`, errors go there, and the machine is good only for finding more."""
+        self._files, self._asked = files, {"machine": name, "overrides": list(overrides)}
+        self.document = apply_overrides(self.read_config("machines", name), overrides)
+        self.name = Path(files.read("machines", name)[0]).stem
+        self.plugins = Plugins(plugins_named(self.document))
+        self._found: Problems | None = found or Problems()
+        self._reading = Reading(self.document, self.plugins.sections(), self._found)
+        self.description = self._reading.description
+        self.period_s = self.description.scan.period_ms / 1000
+        self.devices: dict[str, Device] = {}
+        self.bus_load: list[str] = []
+        self._add_devices(self._found)
+        self._offline_blocks = [instance.node for instance in self.instantiate("blocks")]
+        self.set_up(self._offline_blocks)
+        if found is None:
+            self._found.raise_any()
+            self._found = None
+
+    def _add_devices(self, problems: Problems) -> None:
+        for name, settings in self.description.devices.items():
+            section, scan = self.document["devices"][name], self.description.scan
+            with problems.gathering():
+                profile = self.read_config("devices", settings.profile, section.locate("profile"))
+                self.devices[name] = Device(name, settings, section, scan, profile)
+                self.devices[name].problems.raise_any()
+        self._reading.lost["devices"] |= set(self.description.devices) - set(self.devices)
+        with problems.gathering():
+            self.bus_load = plan_links(self.devices.values())
+
+    def sources(self) -> dict[str, Any]:
+        """Every file that the machine has read, and its overrides, as data fit for JSON."""
+        return {"version": 1, **self._asked, **self._files.save()}
+
+    @classmethod
+    def from_sources(cls, data: object, origin: Origin | None = None) -> Machine:
+        """The same machine again, with nothing read from disk. `origin` is where `data` was."""
+        try:
+            saved = _Saved.model_validate(data)
+        except pydantic.ValidationError:
+            raise InputError(
+                origin or Origin("sources"),
+                "the saved machine is damaged, or of a newer format; record the run again",
+            ) from None
+        return cls(saved.machine, saved.overrides, Sources.restore(saved.files, saved.links))
+
+    def read_config(self, kind: str, name: str, origin: Origin | None = None) -> Section:
+        """A YAML file with what it extends: a shipped one, or a path relative to `origin`."""
+        return read_config(kind, name, origin, self._files)
+
+    def read_table(
+        self, name: str, origin: Origin, columns: Sequence[str], optional: Sequence[str] = ()
+    ) -> Table:
+        """As `softplc.read_table`, for a file that the description names at `origin`."""
+        from softplc.files.table import parse_table
+
+        file, text = self._files.read("tables", name, origin)
+        return parse_table(text, file, columns, optional)
+
+    def instantiate(self, key: str) -> list[Instance]:
+        """Fresh nodes for the entries under `blocks` or `plant`."""
+        hook, base = NODE_KINDS[key]
+        types = self.plugins.catalogue(hook, base)
+        problems, lost = self._found or Problems(), self._reading.lost
+        instances = []
+        for name in getattr(self.description, key):
+            section, instance = self.document[key][name], None
+            with problems.gathering():
+                instance = instantiate(name, section, types, self.period_s * 1000, problems)
+            if instance:
+                instances.append(instance)
+            else:
+                lost[key].add(name)
+        gone = [
+            *lost[key],
+            *(f"{kind}.{n}" for n in lost["devices"] for kind in ("device", "link")),
+        ]
+        prefixes = [f"{name}." for name in gone]
+        for instance in instances:
+            instance.lost = prefixes
+            instance.locate_point = self._locate_point
+        if not self._found:
+            problems.raise_any()
+        return instances
+
+    def _locate_point(self, tag: str) -> Origin:
+        _, device, point = tag.split(".", 2)
+        return self.devices[device].locate(point)
+
+    def set_up(self, blocks: list[Block]) -> None:
+        lost = self._reading.lost
+        if lost["devices"] or lost["blocks"] or not self._reading.whole:
+            return  # Blocks would only complain of what is missing.
+        problems = self._found or Problems()
+        for block in blocks:
+            failure = f"{block.name} failed to set up"
+            with problems.gathering(), blaming(block.origin, failure, type(block)):
+                block.setup(self)
+        if not self._found:
+            problems.raise_any()
+
+    def blocks(self, kind: type[T]) -> list[T]:
+        """The blocks of one class, for their settings only: these offline copies never run."""
+        return [block for block in self._offline_blocks if isinstance(block, kind)]
+
+    def section(self, model: type[S]) -> S:
+        """The top-level section that a plugin declared with this model."""
+        for value in self._reading.sections.values():
+            if isinstance(value, model):
+                return value
+        raise LookupError(f"no loaded plugin has the section {model.__name__}; add it to REQUIRES")
+
+    def extensions(self, kind: type[T]) -> list[T]:
+        """What the loaded plugins offer of one class."""
+        answers = self.plugins.results("softplc_extensions")
+        return [item for _, items in answers for item in items if isinstance(item, kind)]
+
+    def device_of(self, block: Block) -> Device | None:
+        name = self.description.blocks[block.name].device or ""
+        return self.devices.get(name.partition(".")[0])
+
+    def range_of(self, block: Block, pin: str) -> tuple[float, float] | None:
+        """The values that the register behind a pin can hold; None if it has no register."""
+        return pins.register_range(self.devices, self.description.blocks[block.name], pin)
+
+    def skew_s(self, blocks: Sequence[Block], pin: str) -> float:
+        """The most by which the ages of these blocks' outputs can differ in their devices."""
+        return pins.skew_s(self.devices, (self.description.blocks[b.name] for b in blocks), pin)
+
+    def locate(self, block: Block, *path: str | int) -> Origin:
+        """The line that sets one of a block's keys."""
+        return self.document.locate("blocks", block.name, *path)
+
+    def compile(self, path: str | Path, **options: Any) -> Program:
+        """A program's geometry, not yet checked against this machine's limits."""
+        content = read_bytes(Path(path), MAX_PROGRAM_BYTES)
+        with blaming(Origin(str(path)), "a plugin failed on this program"):
+            program: Program | None = self.plugins.manager.hook.softplc_compile(
+                path=Path(path), content=content, machine=self, options=options
+            )
+        if program is None:
+            raise InputError(Origin(str(path)), "none of this machine's plugins reads this file")
+        program.digest = program.digest or hashlib.sha256(content).hexdigest()
+        return program
+
+    def load_program(self, path: str | Path, **options: Any) -> Program:
+        """A program compiled, checked and ready for the scan."""
+        program = self.compile(path, **options)
+        problems = Problems()
+        for block in self._offline_blocks:
+            failure = f"{block.name} failed to take the program"
+            with problems.gathering(), blaming(block.origin, failure, type(block)):
+                block.prepare(program)
+        problems.raise_any()
+        return program
+
+
+class _Saved(Schema):
+    version: Literal[1]
+    machine: str
+    overrides: list[str] = pydantic.Field(max_length=1000)
+    files: dict[str, str] = pydantic.Field(max_length=MAX_FILES)
+    links: list[tuple[str, str, str, str]]

@@ -1,0 +1,180 @@
+"""Starts the scan and plant processes, watches them, and ends them in a safe order."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import select
+import socket
+import time
+from collections.abc import Callable
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Self
+
+import structlog
+
+from softplc.core.alarms import Notice
+from softplc.core.program import Program
+from softplc.fieldbus.bus import Bus, Connect, connect_real
+from softplc.files.errors import InputError
+from softplc.machine.machine import Machine
+from softplc.runtime import children
+from softplc.scan.channel import Channel
+from softplc.scan.client import ScanClient
+from softplc.scan.controller import Controller
+from softplc.scan.process import ScanProcess
+from softplc.scan.retention.resume import Retention, SavedState, read_saved
+from softplc.scan.retention.store import Store
+from softplc.scan.timing import PluginTimer
+from softplc.sim.lasting_plant import LastingPlant
+from softplc.sim.plant import Plant
+from softplc.sim.server import PlantServer
+
+BATCH_QUEUE_BYTES = 4 * 2**20
+ENABLE_WITHIN_S = 1.0
+
+log = structlog.get_logger()
+
+
+class ProcessLostError(Exception):
+    """The scan or the plant has died or hung."""
+
+
+class Runtime(ScanClient):
+    """Starts the scan process, and with `sim` the plant, when entered. Enter before any thread."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        program: Program | None = None,
+        sim: bool = False,
+        state: Path | None = None,
+    ) -> None:
+        self.state = state
+        self._controller = controller = Controller(machine)
+        self._timer = PluginTimer(controller.engine)
+        self._retention = Retention(controller)
+        self._store = Store(state) if state else None
+        try:
+            self._recall(program)
+            super().__init__(controller, self._retention, self._store)
+            self._plant = self._make_plant() if sim else None
+        except BaseException:
+            if self._store:
+                self._store.close()
+            raise
+        self.processes: dict[str, BaseProcess] = {}
+        self._ends: dict[str, socket.socket] = {}
+        self._heard = 0, time.monotonic()
+
+    def _recall(self, program: Program | None) -> None:
+        """Loads the program, or else the interrupted job's, and gives back what was saved."""
+        saved, damage = read_saved(self._store) if self._store else (SavedState(), "")
+        if self._store and saved.job and not program:
+            with contextlib.suppress(InputError):
+                program = self._store.read_program(saved.job.fingerprint)
+        if program:
+            self._controller.load(program)
+        if damage:
+            self._controller.report("store_damaged", damage)
+        self._retention.apply(saved)
+
+    def _make_plant(self) -> Plant:
+        setup = self.program.setup if self.program else {}
+        if not self.state:
+            return Plant(self.machine, setup)
+        interrupted = self._controller.plc.in_job
+        plant = LastingPlant(self.machine, setup, self.state / "plant", revive=interrupted)
+        if interrupted and not plant.revived:
+            log.warning("plant", text="the simulated machine is new; stop the job and start afresh")
+        return plant
+
+    def __enter__(self) -> Self:
+        try:
+            self._start_scan(self._start_plant() if self._plant else connect_real)
+            self._await_devices()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # The scan goes first, so that its safe outputs still find the plant.
+        for name, end in reversed(self._ends.items()):
+            with contextlib.suppress(OSError):
+                end.shutdown(socket.SHUT_WR)
+            children.end(self.processes[name], self.machine.description.scan.hang_s)
+        self._logger.join()
+        for end in self._ends.values():
+            end.close()
+        if self._store:
+            self._store.close()
+
+    def _start_plant(self) -> Connect:
+        assert self._plant
+        server = PlantServer(self._plant, relocate=True)
+        ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        self._fork("plant", lambda: server.serve(theirs), ours)
+        theirs.close()
+        server.close()
+        return server.connect
+
+    def _start_scan(self, connect: Connect) -> None:
+        controller = self._controller
+        bus = Bus(controller.ports, self.machine.period_s, connect)
+        (self.channel, theirs), (batches, source) = Channel.pair(), Channel.pair(BATCH_QUEUE_BYTES)
+        process = ScanProcess(controller, bus, self._timer, self.snapshots, theirs, source)
+        self._fork("scan", process.run, self.channel.socket, batches.socket)
+        theirs.socket.close()
+        source.socket.close()
+        self._logger.start(batches)
+        self._heard = 0, time.monotonic()
+
+    def _fork(self, name: str, work: Callable[[], None], *ours: socket.socket) -> None:
+        foreign = [*self._ends.values(), *ours, *filter(None, [self._store])]
+        self.processes[name] = children.fork(name, work, foreign)
+        self._ends[name] = ours[0]
+
+    def _await_devices(self) -> None:
+        """Returns once every device has answered, or has had its time to."""
+        while not (self.snapshots.count and (self["plc.fresh"] or self["plc.fault"])):
+            self.poll(0.005)
+        # Drives take a moment to enable, and a command that follows at once should not be refused.
+        deadline_s = time.monotonic() + ENABLE_WITHIN_S
+        ready = "plc.can_start" if self["plc.in_job"] else "plc.can_home"
+        while not (self[ready] or self["plc.fault"]) and time.monotonic() < deadline_s:
+            self.poll(0.005)
+        self.poll(0)
+
+    def load(self, program: Program) -> None:
+        super().load(program)
+        if self._plant and self.program is program:
+            self._ends["plant"].send(json.dumps(program.setup).encode())
+
+    def poll(self, timeout_s: float) -> None:
+        """Takes the scan's messages and acts as its watchdog. Call it several times a second."""
+        select.select([self.channel.socket], [], [], timeout_s)
+        while message := self.channel.receive():
+            kind, body, _ = message
+            if kind == "closed":
+                raise ProcessLostError("the scan process has ended")
+            if kind == "text":
+                self.texts[body[0]] = body[1]
+            elif kind == "scheduling":
+                log.info("scan started", period_ms=self.machine.period_s * 1000, scheduling=body)
+            else:
+                for listener in self.listeners:
+                    listener(Notice(*body))
+        self._watch()
+
+    def _watch(self) -> None:
+        for name, process in self.processes.items():
+            if not process.is_alive():
+                raise ProcessLostError(f"the {name} process has ended")
+        count, now_s = self.snapshots.count, time.monotonic()
+        if count != self._heard[0]:
+            self._heard = count, now_s
+        elif now_s - self._heard[1] > self.machine.description.scan.hang_s:
+            self.processes["scan"].kill()
+            raise ProcessLostError(f"the scan hung after scan {count}, and was killed")

@@ -1,0 +1,158 @@
+"""The service's thread that takes the scan's batches: it holds the last minute, and saves state."""
+
+from __future__ import annotations
+
+import marshal
+import select
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import structlog
+
+from softplc.core.program import Program
+from softplc.scan.channel import Channel
+from softplc.scan.controller import Controller
+from softplc.scan.recording.batch import Batch, Checkpoint
+from softplc.scan.recording.file import RecordingWriter
+from softplc.scan.recording.window import Window
+from softplc.scan.retention.resume import Retention
+from softplc.scan.retention.store import Store
+
+AFTERMATH_S = 0.5
+"""A fault's recording runs on this long after it."""
+IDLE_SAVE_S = 5.0
+MAX_RECORDINGS = 20
+MAX_RECORDINGS_BYTES = 512 * 2**20
+
+log = structlog.get_logger()
+
+
+class DataLogger:
+    """`report` trips or clears an alarm in the scan. Without a store nothing reaches the disk."""
+
+    def __init__(
+        self,
+        controller: Controller,
+        retention: Retention,
+        store: Store | None,
+        start: Checkpoint,
+        report: Callable[[str, str | None], object],
+    ) -> None:
+        self._machine, self._names = controller.machine, controller.memory.names
+        self._retention, self._store, self._report = retention, store, report
+        self._column = {name: index for index, name in enumerate(self._names)}
+        self.latest = start
+        self._window, self._lock = Window(self._machine.period_s, start), threading.Lock()
+        self._programs: dict[str, Program] = {}
+        self._slow_work = ThreadPoolExecutor(1, "recordings")
+        self._faults = marshal.loads(start.values)[self._column["plc.faults"]]
+        self._record_at: int | None = None
+        self._saved: dict[str, Any] = {}
+        self._saved_s = self._moving_s = 0.0
+        self._saved_program = ""
+        self._failing = False
+        self._thread: threading.Thread | None = None
+
+    def expect(self, program: Program) -> None:
+        """Keeps a program that the scan is about to load, and drops those out of the window."""
+        with self._lock:
+            wanted = self._window.programs() | set(list(self._programs)[-8:])
+            self._programs = {key: kept for key, kept in self._programs.items() if key in wanted}
+            self._programs[program.fingerprint] = program
+
+    def start(self, channel: Channel) -> None:
+        self._thread = threading.Thread(target=self._run, args=[channel], name="data logger")
+        self._thread.start()
+
+    def join(self) -> None:
+        """Returns once the scan has gone and all that it sent is saved."""
+        if self._thread:
+            self._thread.join()
+        self._slow_work.shutdown()
+
+    def memory(self) -> dict[str, Any]:
+        return dict(zip(self._names, marshal.loads(self.latest.values), strict=True))
+
+    def save_recording(self, path: Path) -> None:
+        with self._lock:
+            (start, batches), programs = self._window.contents(), dict(self._programs)
+        writer = RecordingWriter(path, self._machine, self._names, start)
+        try:
+            for batch in batches:
+                writer.add(batch)
+        finally:
+            writer.close(programs)
+
+    def _run(self, channel: Channel) -> None:
+        last, open_ = None, True
+        while open_:
+            select.select([channel.socket], [], [])
+            while open_ and (message := channel.receive()):
+                if open_ := message[0] != "closed":
+                    first, rows, calls, end = message[1]
+                    self.latest = last = Checkpoint(*end)
+                    with self._lock:
+                        self._window.add(Batch(first, rows, calls, last))
+            # After a slow disk, only the newest state is worth writing.
+            if last and self._store:
+                values = marshal.loads(last.values)
+                self._save_state(self._store, last, values, final=not open_)
+                self._record_faults(self._store, last.scan, values, final=not open_)
+
+    def _save_state(self, store: Store, at: Checkpoint, values: Any, final: bool) -> None:
+        program, now_s = self._programs.get(at.program), time.monotonic()
+        identity = (program.file, program.digest, at.program) if program else ("", "", "")
+        state = self._retention.state(values, identity)
+        if values[self._column["plc.running"]]:
+            self._moving_s = now_s
+        # A standing job's values still flicker; they need not wear the disk out.
+        resting = now_s - self._moving_s > 1 and now_s - self._saved_s < IDLE_SAVE_S
+        same = state["retained"] == self._saved.get("retained")
+        same &= bool(state["job"]) == bool(self._saved.get("job"))
+        new_program = program and at.program != self._saved_program
+        if not (final or new_program) and (state == self._saved or (resting and same)):
+            return
+        try:
+            if program and new_program:
+                store.write_program(
+                    program, {state["job"]["fingerprint"]} if state["job"] else set()
+                )
+                self._saved_program = at.program
+            store.write(state)
+        except OSError as error:
+            self._failing = True
+            self._report("store_failing", f"{error.strerror} in {store.folder}")
+            return
+        self._saved, self._saved_s = state, now_s
+        if self._failing:
+            self._failing = False
+            self._report("store_failing", None)
+
+    def _record_faults(self, store: Store, scan: int, values: Any, final: bool) -> None:
+        faults = values[self._column["plc.faults"]]
+        if faults != self._faults and self._record_at is None:
+            self._record_at = scan + round(AFTERMATH_S / self._machine.period_s)
+        self._faults = faults
+        if self._record_at is not None and (final or scan >= self._record_at):
+            self._record_at = None
+            self._slow_work.submit(self._save_fault, store.folder / "recordings", faults)
+
+    def _save_fault(self, folder: Path, number: int) -> None:
+        path = folder / f"fault-{number:06d}-{time.strftime('%Y%m%d-%H%M%S')}.rec"
+        try:
+            folder.mkdir(exist_ok=True)
+            self.save_recording(folder / "recording.new")
+            (folder / "recording.new").replace(path)
+            size = path.stat().st_size
+            for count, old in enumerate(sorted(set(folder.glob("fault-*.rec")) - {path})[::-1], 2):
+                size += old.stat().st_size
+                if count > MAX_RECORDINGS or size > MAX_RECORDINGS_BYTES:
+                    old.unlink()
+        except OSError as error:
+            self._report("store_failing", f"{error.strerror} in {folder}")
+        else:
+            log.info("recorded", file=str(path))
