@@ -27,6 +27,7 @@ def write(tmp_path):
 
     def write_file(name, content):
         path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 

@@ -9,20 +9,22 @@ import zipfile
 from support import ROOT
 
 HOMES = {"softplc": "softplc", "plugins": "softplc_plugins", "config": "softplc_config"}
+HOMES["examples"] = "softplc_examples"
+LITTER = ("__pycache__", "*.egg-info", ".*", "build")
 
 
 def test_a_wheel_holds_everything_and_works_outside_the_checkout(tmp_path, write):
     source, site = tmp_path / "source", tmp_path / "site"
     for folder in HOMES:
-        shutil.copytree(
-            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
-        )
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns(*LITTER))
     wanted = {
         "/".join([HOMES[folder], *path.relative_to(source / folder).parts])
         for folder in HOMES
         for path in (source / folder).rglob("*")
         if path.is_file()
     }
+    for litter in ("a.egg-info/SOURCES.txt", "__pycache__/a.pyc", ".pytest_cache/README.md"):
+        write(f"source/examples/electrode_changer/{litter}", "")
     for file in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / file, source)
     build = f"from setuptools import build_meta; build_meta.build_wheel({str(tmp_path)!r})"
@@ -42,9 +44,9 @@ def test_a_wheel_holds_everything_and_works_outside_the_checkout(tmp_path, write
     assert json.loads(result)["state"] == "complete"
     probe = (
         "from importlib.util import find_spec as f; "
-        "print(f('plugins'), f('config'), f('softplc_plugins').origin)"
+        "print(f('plugins'), f('config'), f('examples'), f('softplc_plugins').origin)"
     )
-    assert python("-c", probe).split() == ["None", "None", f"{site}/softplc_plugins/__init__.py"]
+    assert python("-c", probe).split() == ["None"] * 3 + [f"{site}/softplc_plugins/__init__.py"]
 
 
 def test_the_help_page_imports_nothing_heavy():

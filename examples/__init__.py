@@ -1,0 +1,1 @@
+"""The example programs, jobs and plugins, which `softplc examples DIR` writes out."""
