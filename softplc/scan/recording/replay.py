@@ -24,7 +24,7 @@ class Replay:
         self.controller = controller = Controller(recording.machine)
         if recording.first_program:
             controller.load(recording.program(recording.first_program))
-        controller.restore(recording.state)
+        self._restore(recording.state)
         controller.plc.notices.clear()
         self.difference: Difference | None = None
 
@@ -43,6 +43,9 @@ class Replay:
                 return
             yield scan
 
+    def _restore(self, values: dict[str, Any]) -> None:
+        self.controller.restore(self.controller.memory.upgraded(values)[0])
+
     def _call(self, name: str, arguments: Any) -> None:
         controller = self.controller
         if name == "load":
@@ -54,7 +57,7 @@ class Replay:
         elif name == "report":
             controller.report(*arguments)
         elif name == "restore":
-            controller.restore(arguments)
+            self._restore(arguments)
         else:
             raise ValueError(f"it makes the unknown call {name!r}")
 

@@ -113,11 +113,12 @@ class Retention:
                     controller.report("store_damaged", f"{name} is back at its default")
         if saved.job is None:
             return
-        if reason := self._objection(saved.job):
+        values, objections = controller.memory.upgraded(saved.job.values)
+        if reason := self._objection(saved.job) or "; ".join(objections):
             self.refused_job = saved.job.model_dump()
             controller.report("not_resumed", reason)
         else:
-            controller.restore({k: v for k, v in saved.job.values.items() if k in self._of_job})
+            controller.restore({k: v for k, v in values.items() if k in self._of_job})
             controller.plc.restore_job()
 
     def _objection(self, job: SavedJob) -> str:
