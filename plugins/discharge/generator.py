@@ -14,13 +14,13 @@ from softplc import (
     Origin,
     Output,
     Permit,
-    Pool,
     Program,
     Variable,
     suggest,
 )
 
-from ..motion import Toolpath
+from ..motion import IN_STEP, Toolpath
+from .pools import CURRENT_SCALE, DISCHARGE, OFF_TIME_SCALE
 from .technology import Condition, Technology, conditions_of
 
 ANSWER_S = 0.5
@@ -31,11 +31,11 @@ class Generator(Block):
 
     words: Input[dict[str, Any]] = Input(dict, source="path.words")
     cutting = Input(bool, source="path.cutting")
-    permitted = Permit("discharge")
+    permitted = DISCHARGE
     fresh = Permit("fresh")
-    in_step = Permit("in_step")
-    current_scale = Pool("current_scale", min, 1.0, doc="Lowers the condition's current")
-    off_time_scale = Pool("off_time_scale", max, 1.0, doc="Lengthens the condition's off time")
+    in_step = IN_STEP
+    current_scale = CURRENT_SCALE
+    off_time_scale = OFF_TIME_SCALE
     active = Input(bool, safety=True, doc="The generator reports its output on")
     generator_fault = Input(bool, default=False, safety=True)
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from softplc import Alarm, Block, Input, Interlock, Output, Setting, Variable
 
+from .pools import DISCHARGE
+
 
 class Pump(Block):
     """Runs while the job cuts. No flow means no discharge."""
@@ -19,12 +21,8 @@ class Pump(Block):
     flow_within_s = Setting(float, 3.0, unit="s", low=0.01, high=600, doc="Time for flow to come")
 
     pump_on = Output(bool, io=True, doc="The pump runs")
-    flowing = Interlock(
-        "No dielectric is flowing", guards=["discharge"], remedy="Wait for the pump"
-    )
-    filled = Interlock(
-        "The dielectric is low", guards=["discharge", "start"], remedy="Fill the tank"
-    )
+    flowing = Interlock("No dielectric is flowing", guards=[DISCHARGE], remedy="Wait for the pump")
+    filled = Interlock("The dielectric is low", guards=[DISCHARGE, "start"], remedy="Fill the tank")
     no_flow = Alarm("No dielectric flow", remedy="Check the pump, filter and hoses, then reset")
     low_level = Alarm("The dielectric level is low", remedy="Fill the tank, then reset")
 

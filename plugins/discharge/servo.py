@@ -12,13 +12,13 @@ from softplc import (
     Machine,
     Output,
     Parameter,
-    Pool,
     Setting,
     Variable,
 )
 
-from ..motion import Axis
+from ..motion import FEED_LIMIT, Axis
 from .gap import GapMonitor
+from .pools import DISCHARGE, REFERENCE_SHIFT
 
 TUNED_FOR_MS = 2.0
 """The gains hold for data of this age, and shrink in proportion on a slower bus."""
@@ -39,9 +39,9 @@ class GapServo(Block):
     cutting = Input(bool, source="path.cutting", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
-    feed_limit_mm_s = Pool("feed_limit", min, 1e6, unit="mm/s", delayed=True)
+    feed_limit_mm_s = FEED_LIMIT.previous()
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
-    reference_shift = Pool("reference_shift", sum, 0.0, doc="Widens or narrows the gap to hold")
+    reference_shift = REFERENCE_SHIFT
 
     reference = Parameter(0.25, low=0.02, high=0.8, retain=True, doc="The openness to hold")
     gain_mm_s = Parameter(0.5, unit="mm/s", low=0.001, high=20, doc="Feed per unit of openness")
@@ -59,7 +59,7 @@ class GapServo(Block):
     feed_mm_s = Output(float, unit="mm/s", doc="Asked of the path; negative in retreat")
     retreating = Output(bool, doc="Backing out of a short or an arc")
     retreats = Output(int, safe=HOLD, doc="Retreats in this job")
-    cool = Interlock("The gap is cooling after an arc", guards=["discharge"], remedy="Wait")
+    cool = Interlock("The gap is cooling after an arc", guards=[DISCHARGE], remedy="Wait")
 
     stuck = Alarm(
         "A short circuit does not clear",

@@ -10,12 +10,16 @@ from softplc import InputError, Machine, Schema, Section, suggest, validate
 
 
 class Technology(Schema):
+    """The `technology` section of a description, which names the tables of conditions."""
+
     table: str = Field(description="A shipped technology table's name, or a relative path")
     more_tables: list[str] = Field([], max_length=32, description="For other pairs of materials")
     condition: str = Field(description="The condition used until a program selects one")
 
 
 class Condition(Schema):
+    """One row of a technology table: the generator's settings, and what they are known to do."""
+
     on_time_us: float = Field(gt=0, le=10_000)
     off_time_us: float = Field(gt=0, le=10_000)
     current_a: float = Field(gt=0, le=1000, description="Peak current")

@@ -3,6 +3,52 @@
 from .axis import Axis
 from .kinematics import Kinematics
 from .operation import Operation
-from .toolpath import Kind, PathBuilder, Toolpath
+from .pools import (
+    ACTION_DONE,
+    AXES_FIRST,
+    FEED,
+    FEED_LIMIT,
+    IN_STEP,
+    JOG,
+    MANUAL_MOTION,
+    RECALL,
+    SHIFT_C,
+    SHIFT_U,
+    SHIFT_V,
+    SHIFT_X,
+    SHIFT_Y,
+    SHIFT_Z,
+    TURNING,
+    UNLIMITED_MM_S,
+)
+from .ramps import approach_speed, ramp_speed
+from .toolpath import Column, Floats, Kind, PathBuilder, Toolpath
 
-__all__ = ["Axis", "Kind", "Kinematics", "Operation", "PathBuilder", "Toolpath"]
+__all__ = [
+    "ACTION_DONE",
+    "AXES_FIRST",
+    "FEED",
+    "FEED_LIMIT",
+    "IN_STEP",
+    "JOG",
+    "MANUAL_MOTION",
+    "RECALL",
+    "SHIFT_C",
+    "SHIFT_U",
+    "SHIFT_V",
+    "SHIFT_X",
+    "SHIFT_Y",
+    "SHIFT_Z",
+    "TURNING",
+    "UNLIMITED_MM_S",
+    "Axis",
+    "Column",
+    "Floats",
+    "Kind",
+    "Kinematics",
+    "Operation",
+    "PathBuilder",
+    "Toolpath",
+    "approach_speed",
+    "ramp_speed",
+]

@@ -15,7 +15,6 @@ from softplc import (
     Output,
     Parameter,
     Permit,
-    Pool,
     Program,
     Setting,
     Variable,
@@ -26,6 +25,7 @@ from .cursor import Cursor
 from .kinematics import Kinematics
 from .operation import Operation
 from .planning import ACTION, FED, IDLE_FEED, RAPID, legs_of, plan
+from .pools import ACTION_DONE, FEED, FEED_LIMIT, IN_STEP, RECALL, TURNING
 from .toolpath import Floats, Toolpath
 
 OWN_ACTIONS = ("stop", "dwell")
@@ -44,12 +44,12 @@ class Follower(Cursor):
 
     feed_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
     nearest_mm = Input(float, unit="mm", source="kinematics.nearest_mm", delayed=True)
-    feed_limit_mm_s = Pool("feed_limit", min, 1e6, unit="mm/s", doc="Caps the advance")
-    recall = Pool("recall", any, False, delayed=True, doc="Takes the tool back to the cut's entry")
-    may_feed = Permit("feed")
+    feed_limit_mm_s = FEED_LIMIT
+    recall = RECALL.previous()
+    may_feed = FEED
     fresh = Permit("fresh")
-    in_step = Permit("in_step", delayed=True)
-    served = Pool("served", max, 0)
+    in_step = IN_STEP.previous()
+    served = ACTION_DONE
 
     rapid_mm_s = Parameter(10.0, unit="mm/s", low=0.01, high=500, doc="For rapids and dry runs")
     idle_feed_mm_s = Parameter(1.0, unit="mm/s", low=0.001, high=50, doc="With the process off")
@@ -71,7 +71,7 @@ class Follower(Cursor):
     cutting = Output(bool, doc="The job stands on a stretch that the process must cut")
     retracing = Output(bool, safe=HOLD, doc="On the way back to the cut's entry, or on from there")
     at_entry = Output(bool, doc="Recalled, and standing at the cut's entry")
-    turning = Output(bool, safe=HOLD, pool="turning", doc="This part of the path turns C")
+    turning = Output(bool, safe=HOLD, pool=TURNING, doc="This part of the path turns C")
     action: Output[dict[str, Any]] = Output(dict, safe=HOLD, doc="The action being waited for")
     ticket = Output(int, safe=HOLD, doc="Counts the actions asked for")
 

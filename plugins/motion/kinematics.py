@@ -16,12 +16,12 @@ from softplc import (
     Machine,
     Origin,
     Output,
-    Pool,
     Program,
     Variable,
 )
 
 from .axis import Axis
+from .pools import MANUAL_MOTION, SHIFT_C, SHIFT_U, SHIFT_V, SHIFT_X, SHIFT_Y, SHIFT_Z, TURNING
 from .toolpath import TOP_X, TOP_Y, Floats, Toolpath, X, Y
 from .travel import AXES, check_travel
 
@@ -43,14 +43,10 @@ class Kinematics(Block):
     path_top_y = Input(float, unit="mm", source="path.top_y")
     path_c = Input(float, unit="deg", source="path.c")
     path_mm = Input(float, unit="mm", source="path.distance_mm")
-    shift_x = Pool("shift_x", sum, 0.0, unit="mm")
-    shift_y = Pool("shift_y", sum, 0.0, unit="mm")
-    shift_z = Pool("shift_z", sum, 0.0, unit="mm")
-    shift_u = Pool("shift_u", sum, 0.0, unit="mm")
-    shift_v = Pool("shift_v", sum, 0.0, unit="mm")
-    shift_c = Pool("shift_c", sum, 0.0, unit="deg")
-    turn_wanted = Pool("turning", any, False)
-    any_roaming = Pool("roaming", any, False, delayed=True)
+    shift_x, shift_y, shift_z = SHIFT_X, SHIFT_Y, SHIFT_Z
+    shift_u, shift_v, shift_c = SHIFT_U, SHIFT_V, SHIFT_C
+    turn_wanted = TURNING
+    any_roaming = MANUAL_MOTION.previous()
     at_u, at_v = _standing("u"), _standing("v")
     at_x, at_y, at_z, at_c = _standing("x"), _standing("y"), _standing("z"), _standing("c", "deg")
 

@@ -19,6 +19,8 @@ from softplc import (
     Variable,
 )
 
+from .pools import IN_STEP
+
 ANSWER_PERIODS = 4
 """Polls after which a drive's status shows the last command."""
 MARGIN_S = 2.0
@@ -60,7 +62,7 @@ class MoveAxis(Block):
         guards=["home", "start"],
         remedy="Wait, or check the drive",
     )
-    in_step = Interlock("An axis is not in place", guards=["in_step"], remedy="Wait for its move")
+    in_step = Interlock("An axis is not in place", guards=[IN_STEP], remedy="Wait for its move")
 
     faulted = Alarm("Drive fault", remedy="Read the drive's display, remove the cause, and reset")
     dropped = Alarm("The drive is not enabled", remedy="Check the drive's power, then reset")

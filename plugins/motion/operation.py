@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from softplc import HOLD, Block, Input, Output, Permit, Variable
+from softplc import HOLD, Block, Input, Output, Variable
+
+from .pools import ACTION_DONE, IN_STEP
 
 
 class Operation(Block):
@@ -18,8 +20,8 @@ class Operation(Block):
 
     action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
     ticket = Input(int, source="path.ticket", delayed=True)
-    in_step = Permit("in_step", delayed=True)
-    served = Output(int, safe=HOLD, pool="served", doc="The last action that it finished")
+    in_step = IN_STEP.previous()
+    served = Output(int, safe=HOLD, pool=ACTION_DONE, doc="The last action that it finished")
     begun = Variable(0)
 
     @property

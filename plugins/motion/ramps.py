@@ -5,13 +5,19 @@ from __future__ import annotations
 from math import copysign, sqrt
 
 
-def ramp(speed: float, wanted: float, acceleration: float, dt: float) -> float:
+def ramp_speed(speed: float, wanted: float, acceleration: float, dt: float) -> float:
+    """The speed after one scan of changing toward `wanted` at `acceleration`."""
     change = acceleration * dt
     return min(max(wanted, speed - change), speed + change)
 
 
-def approach(left: float, speed: float, top: float, acceleration: float, dt: float) -> float | None:
-    """The speed to ask for, so as to stop after `left`. None if this scan can end there."""
+def approach_speed(
+    left: float, speed: float, top: float, acceleration: float, dt: float
+) -> float | None:
+    """The speed to ramp toward, at most `top`, so as to stop after the signed distance `left`.
+
+    None if this scan can end there.
+    """
     change = acceleration * dt
     if abs(left) <= change * dt and abs(speed) <= 2 * change:
         return None

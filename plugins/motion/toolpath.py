@@ -15,9 +15,25 @@ from numpy.typing import NDArray
 from softplc import Program
 
 Floats = NDArray[np.float64]
+"""An array of floats of any shape, such as a toolpath's poses."""
 
-X, Y, Z, TOP_X, TOP_Y, C = range(6)
-"""A pose: the tool on the bottom face, its height, the tool on the top face, the table's angle."""
+
+class Column(IntEnum):
+    """A column of `Toolpath.poses`.
+
+    A pose is the tool on the bottom face, its height, the tool on the top face, and the angle of C.
+    """
+
+    X = 0
+    Y = 1
+    Z = 2
+    TOP_X = 3
+    TOP_Y = 4
+    C = 5
+
+
+# Plain ints, which a scan indexes with faster.
+X, Y, Z, TOP_X, TOP_Y, C = map(int, Column)
 STRAIGHT = (0.0, 0.0, 0.0)
 MM_PER_DEGREE = 1.0
 """What a degree counts as in a move's length, until a rotary axis has measured the move."""
@@ -26,6 +42,8 @@ _MAX_DIVISIONS = 4096
 
 
 class Kind(IntEnum):
+    """What a row of a toolpath is for."""
+
     CUT = 0
     RAPID = 1
     LEAD = 2

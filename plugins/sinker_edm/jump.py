@@ -19,7 +19,7 @@ from softplc import (
 )
 
 from ..motion import Axis
-from ..motion.ramps import approach, ramp
+from ..motion.ramps import approach_speed, ramp_speed
 
 SPARKING_BELOW = 0.9
 """In a more open gap too little debris forms to count toward the next jump."""
@@ -150,10 +150,10 @@ class Jump(Block):
             if share := abs(self.back[place]):
                 speed_mm_s = min(speed_mm_s, top_speed / share)
                 acceleration = min(acceleration, most / share)
-        wanted = approach(goal_mm - self.lift_mm, self.velocity, speed_mm_s, acceleration, dt)
+        wanted = approach_speed(goal_mm - self.lift_mm, self.velocity, speed_mm_s, acceleration, dt)
         if wanted is None:
             self.lift_mm, self.velocity = goal_mm, 0.0
             return True
-        self.velocity = ramp(self.velocity, wanted, acceleration, dt)
+        self.velocity = ramp_speed(self.velocity, wanted, acceleration, dt)
         self.lift_mm += self.velocity * dt
         return False

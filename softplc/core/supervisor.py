@@ -11,11 +11,10 @@ from softplc.core.declarations import (
     Diagnostic,
     Input,
     Output,
-    Permit,
-    Pool,
     Variable,
 )
 from softplc.core.node import Node
+from softplc.core.pools import FRESH, HOMED, MAY_HOME, MAY_START, PROGRESS
 from softplc.core.states import TRANSITIONS, Event, State
 
 STATES = ", ".join(f"{state.value} {state.name.lower().replace('_', ' ')}" for state in State)
@@ -36,11 +35,8 @@ class Supervisor(Node):
     reset_pressed = Input(bool, source="cmd.reset")
     dry_run_chosen = Input(bool, source="cmd.dry_run")
     maintenance_chosen = Input(bool, source="cmd.maintenance")
-    may_home = Permit("home", doc="Homing may begin")
-    may_start = Permit("start", doc="A job may start or resume")
-    referenced = Permit("homed", doc="Every axis knows its position, so the machine is homed")
-    links_fresh = Permit("fresh", doc="Every device's data is up to date")
-    reported_progress = Pool("progress", max, 0.0, unit="%", doc="How much of the job is done")
+    may_home, may_start, referenced = MAY_HOME, MAY_START, HOMED
+    links_fresh, reported_progress = FRESH, PROGRESS
 
     state = Output(int, safe=HOLD, doc=STATES)
     scans = Output(int, safe=HOLD, doc="Scans since start-up")

@@ -1,6 +1,16 @@
 """Touch probing, and the set-up cycles that any tool can run."""
 
 from .probe import Probe
-from .routines import CycleError, Go, Order, Routine, Touch, Vector, beside, unit
+from .routines import CycleError, Go, Order, Routine, Touch, Vector, beside_corner, unit_vector
 
-__all__ = ["CycleError", "Go", "Order", "Probe", "Routine", "Touch", "Vector", "beside", "unit"]
+__all__ = [
+    "CycleError",
+    "Go",
+    "Order",
+    "Probe",
+    "Routine",
+    "Touch",
+    "Vector",
+    "beside_corner",
+    "unit_vector",
+]

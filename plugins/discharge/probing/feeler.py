@@ -17,8 +17,7 @@ from softplc import (
     Variable,
 )
 
-from ...motion import Axis, Operation
-from ...motion.ramps import approach, ramp
+from ...motion import SHIFT_X, SHIFT_Y, SHIFT_Z, Axis, Operation, approach_speed, ramp_speed
 from .routines import AXES
 
 DRIVE_LAG_S = 0.004
@@ -47,9 +46,9 @@ class Feeler(Operation):
         doc="It seeks no faster than it can stop in this",
     )
 
-    shift_x = Output(float, unit="mm", safe=HOLD, pool="shift_x", doc="Touches have moved the job")
-    shift_y = Output(float, unit="mm", safe=HOLD, pool="shift_y", doc="Touches have moved the job")
-    shift_z = Output(float, unit="mm", safe=HOLD, pool="shift_z", doc="Touches have moved the job")
+    shift_x = Output(float, unit="mm", safe=HOLD, pool=SHIFT_X, doc="Touches have moved the job")
+    shift_y = Output(float, unit="mm", safe=HOLD, pool=SHIFT_Y, doc="Touches have moved the job")
+    shift_z = Output(float, unit="mm", safe=HOLD, pool=SHIFT_Z, doc="Touches have moved the job")
 
     no_touch = Alarm("Nothing was touched", remedy="Stop the job, and start nearer the workpiece")
     stays_shorted = Alarm(
@@ -101,13 +100,15 @@ class Feeler(Operation):
         return length
 
     def _run_at(self, speed: float, dt: float) -> None:
-        self.speed = ramp(self.speed, speed, self.acceleration, dt)
+        self.speed = ramp_speed(self.speed, speed, self.acceleration, dt)
         self.travel += self.speed * dt
 
     def _go(self, length: float, minding: bool, dt: float) -> bool:
         if minding and self.contact and abs(self.travel) > LEAVING_MM:
             self.obstructed.trip()
-        wanted = approach(length - self.travel, self.speed, self.top_speed, self.acceleration, dt)
+        wanted = approach_speed(
+            length - self.travel, self.speed, self.top_speed, self.acceleration, dt
+        )
         if wanted is None:
             self.travel, self.speed = length, 0.0
         else:

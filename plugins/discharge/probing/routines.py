@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
+"""A place or a direction in a set-up cycle: X, Y, Z, U, V and C."""
 AXES = "xyzuvc"
 CLEAR_MM = 0.1
 """The least that a cycle leaves between the tool and a face."""
@@ -26,13 +27,18 @@ class Touch(NamedTuple):
 
 
 class Go(NamedTuple):
+    """Moves in a straight line to a place, counted from where the cycle began."""
+
     to: Vector
     known: bool = True
     """The way is known to be clear. If not, it is taken slowly enough to stop on contact."""
 
 
 Routine = Generator[Touch | Go, Vector, dict[str, float]]
-"""It returns what it found. `x`, `y` and `z` are places; other keys name the probe's tags."""
+"""A set-up cycle: it yields steps, is told where each one ended, and returns what it found.
+
+In the result, `x`, `y` and `z` are places; other keys name the probe's tags.
+"""
 
 
 class CycleError(Exception):
@@ -41,6 +47,8 @@ class CycleError(Exception):
 
 @dataclass(frozen=True)
 class Order:
+    """What the operator or the program has asked of a set-up cycle."""
+
     cycle: str
     toward: Sequence[float]
     reach_mm: float
@@ -61,7 +69,8 @@ class Order:
         return max(self.standoff_mm, self.radius_mm + CLEAR_MM)
 
 
-def unit(axis: str, sign: float = 1.0) -> Vector:
+def unit_vector(axis: str, sign: float = 1.0) -> Vector:
+    """The direction of one axis, named by its letter in lower case."""
     along: Vector = np.eye(len(AXES))[AXES.index(axis)] * sign
     return along
 
@@ -85,18 +94,18 @@ def edge(order: Order) -> Routine:
     return {axis: face[AXES.index(axis)] for axis in "xyz" if direction[AXES.index(axis)]}
 
 
-def beside(order: Order, axis: str) -> tuple[Vector, Vector]:
+def beside_corner(order: Order, axis: str) -> tuple[Vector, Vector]:
     """For one face of a corner, the place to touch from and the direction to touch in."""
     signs = dict(zip("xy", (sign or 1.0 for sign in order.toward), strict=False))
     other = "y" if axis == "x" else "x"
-    return unit(other, signs[other]) * order.reach_mm, unit(axis, signs[axis])
+    return unit_vector(other, signs[other]) * order.reach_mm, unit_vector(axis, signs[axis])
 
 
 def corner(order: Order) -> Routine:
     """From off an outside corner, `reach_mm` brings the tool beside each face. Inside, it is 0."""
     point, diagonal = np.zeros((2, len(AXES)))
     for axis in "xy":
-        start, direction = beside(order, axis)
+        start, direction = beside_corner(order, axis)
         yield Go(start, False)
         touched = yield Touch(direction)
         yield Go(start)
@@ -129,5 +138,5 @@ def hole(order: Order) -> Routine:
     """X is found twice: the first chord meets the wall aslant, and is no diameter."""
     middle, travel_mm = np.zeros(len(AXES)), 0.0
     for axis in "xyx":
-        middle, travel_mm = yield from _middle(middle, unit(axis))
+        middle, travel_mm = yield from _middle(middle, unit_vector(axis))
     return {"x": middle[0], "y": middle[1], "size_mm": travel_mm + 2 * order.radius_mm}

@@ -11,13 +11,13 @@ from softplc import (
     Interlock,
     Output,
     Parameter,
-    Permit,
     Program,
     Setting,
     State,
     Variable,
 )
 
+from ..pools import IN_STEP, JOG, MANUAL_MOTION
 from ..toolpath import Floats, Toolpath
 from .homing import Homing
 
@@ -32,7 +32,7 @@ class Axis(Homing):
     demand = Input(float, unit="mm", source="kinematics.{name}")
     low_limit = Input(bool, default=False, safety=True)
     high_limit = Input(bool, default=False, safety=True)
-    may_jog = Permit("jog", delayed=True)
+    may_jog = JOG.previous()
 
     max_following_error = Setting(float, 0.5, unit="mm", low=0, doc="From command to position")
     rejoin_speed = Setting(float, 1.0, unit="mm/s", low=0.001, doc="Back to the path after a stop")
@@ -41,7 +41,7 @@ class Axis(Homing):
     jog_minus = Command("Jog down for as long as this keeps being written", hold_s=JOG_HOLD_S)
 
     following_error = Output(float, unit="mm", doc="Command minus position")
-    roaming = Output(bool, pool="roaming", doc="It is jogging or homing")
+    roaming = Output(bool, pool=MANUAL_MOTION, doc="It is jogging or homing")
     travelled = Output(float, unit="mm", safe=HOLD, retain=True, doc="In all, for lubrication")
     homed = Interlock("An axis is not homed", guards=["homed"], remedy="Press home")
     ready = Interlock(
@@ -50,7 +50,7 @@ class Axis(Homing):
         remedy="Let go of the jog, or check the drive",
     )
     in_step = Interlock(
-        "An axis is not on the path", guards=["in_step"], remedy="It returns when the job runs"
+        "An axis is not on the path", guards=[IN_STEP], remedy="It returns when the job runs"
     )
 
     lagging = Alarm("Following error too large", remedy="Check for a collision or a stiff slide")

@@ -17,6 +17,7 @@ from softplc import (
     Variable,
 )
 
+from ..pools import IN_STEP
 from .compensation import Compensated
 
 ENABLE_S = 1.0
@@ -50,7 +51,7 @@ class Driven(Compensated):
     enable = Output(bool, io=True, live=True, safety=True, doc="The drive may move")
     fault_reset = Output(bool, io=True, live=True, doc="Clears the drive's fault")
     punctual = Interlock(
-        "A drive's reply is overdue", guards=["in_step"], remedy="Check its cable and the bus load"
+        "A drive's reply is overdue", guards=[IN_STEP], remedy="Check its cable and the bus load"
     )
 
     faulted = Alarm("Drive fault", remedy="Read the drive's display, remove the cause, and reset")

@@ -5,8 +5,9 @@ from __future__ import annotations
 from math import sqrt
 from typing import Literal
 
-from softplc import Alarm, Input, Machine, Output, Pool, Sequence, Setting
+from softplc import Alarm, Input, Machine, Output, Sequence, Setting
 
+from ..pools import AXES_FIRST
 from .drive import ENABLE_S, Driven
 
 SETTLE_S = 0.1
@@ -16,7 +17,7 @@ NEAR = 10.0
 
 class Homing(Driven):
     home_switch = Input(bool, safety=True, doc="True on the far side of the home edge")
-    others_first = Pool("axes_first", any, False, delayed=True)
+    others_first = AXES_FIRST.previous()
 
     home_direction: Setting[int] = Setting(Literal[-1, 1], 1, doc="The way onto the home switch")
     home_speed = Setting(float, 4.0, unit="mm/s", low=0.001, doc="While seeking the switch")
@@ -25,7 +26,7 @@ class Homing(Driven):
         bool | None, None, doc="It lifts the tool: first to home, last to return. Z does by default"
     )
 
-    awaited = Output(bool, pool="axes_first", doc="Other axes wait for this one to arrive")
+    awaited = Output(bool, pool=AXES_FIRST, doc="Other axes wait for this one to arrive")
     no_home = Alarm("Home switch not found", remedy="Check the switch and 'home_direction'")
 
     lifts: bool

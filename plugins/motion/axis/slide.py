@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from softplc import HOLD, Block, InputError, Machine, Output, Setting, Variable
 
-from ..ramps import approach, ramp
+from ..ramps import approach_speed, ramp_speed
 
 
 class Slide(Block):
@@ -42,12 +42,12 @@ class Slide(Block):
         if not (speed or self.speed):
             return
         speed = min(max(speed, -self.max_speed), self.max_speed)
-        self.speed = ramp(self.speed, speed, self.acceleration, dt)
+        self.speed = ramp_speed(self.speed, speed, self.acceleration, dt)
         self.command += self.speed * dt
 
     def _go_to(self, goal: float, speed: float, dt: float) -> bool:
         """True once it stands there."""
-        wanted = approach(goal - self.command, self.speed, speed, self.acceleration, dt)
+        wanted = approach_speed(goal - self.command, self.speed, speed, self.acceleration, dt)
         if wanted is None:
             self.command, self.speed = goal, 0.0
         else:

@@ -1,1 +1,5 @@
-"""Simulated drives."""
+"""Simulated drives. Other plugins' plant models may use what is exported here."""
+
+from .drive import Drive
+
+__all__ = ["Drive"]

@@ -6,7 +6,16 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ...discharge.probing import CycleError, Go, Order, Routine, Touch, Vector, beside, unit
+from ...discharge.probing import (
+    CycleError,
+    Go,
+    Order,
+    Routine,
+    Touch,
+    Vector,
+    beside_corner,
+    unit_vector,
+)
 
 INNER = 0.4
 """The lesser of the two leans to each side, as a share of the greater."""
@@ -16,11 +25,11 @@ ROUNDS = 3
 
 def square(order: Order) -> Routine:
     """Squares U on one face of a reference block or gauge hole, and V on the next."""
-    upright = 0 * unit("x")
+    upright = 0 * unit_vector("x")
     for axis, guide in ("xu", "yv"):
-        start, direction = beside(order, axis)
+        start, direction = beside_corner(order, axis)
         # The table makes up for the lean, so that the wire stays put in a small hole.
-        lean = unit(guide, direction.sum()) - direction * order.pivot
+        lean = unit_vector(guide, direction.sum()) - direction * order.pivot
         yield Go(upright + start, False)
         travel_mm = float(((yield Touch(direction)) - start) @ direction)
         near = upright + start + direction * max(0.0, travel_mm - 2 * order.lean_mm)
@@ -63,12 +72,15 @@ def ring(order: Order) -> Routine:
     """Touches the ring at four table angles. Opposite touches differ by twice its offset."""
     direction, travels = order.direction, []
     for angle_deg in (0, 90, 180, 270):
-        start = unit("c", angle_deg)
+        start = unit_vector("c", angle_deg)
         yield Go(start)
         travels.append(((yield Touch(direction)) - start) @ direction)
         yield Go(start)
     yield Go(0 * direction)
     off = complex(travels[0] - travels[2], travels[3] - travels[1]) / 2 * complex(*direction[:2])
     wall = direction * (sum(travels) / 4 + order.radius_mm)
-    yield Go(wall - direction * order.back_mm + unit("x", off.real) + unit("y", off.imag), False)
+    yield Go(
+        wall - direction * order.back_mm + unit_vector("x", off.real) + unit_vector("y", off.imag),
+        False,
+    )
     return {"ring_x": off.real, "ring_y": off.imag}

@@ -1,0 +1,62 @@
+"""The pools and permits through which other blocks act on the path and the axes."""
+
+from softplc import Permit, Pool
+
+UNLIMITED_MM_S = 1e6
+"""What an output that joins `FEED_LIMIT` holds while it limits nothing."""
+
+FEED = Permit("feed", doc="While it is withheld, the tool stands on its path and the job waits")
+JOG = Permit("jog", doc="While it is withheld, the axes do not jog")
+IN_STEP = Permit(
+    "in_step",
+    doc="Every axis is where the job wants it. While it is withheld, the path, its actions and "
+    "the process stop at once, without a ramp",
+)
+
+FEED_LIMIT = Pool(
+    "feed_limit",
+    min,
+    UNLIMITED_MM_S,
+    unit="mm/s",
+    doc="Caps the speed at which the tool advances along the path. A retreat is not capped",
+)
+RECALL = Pool(
+    "recall",
+    any,
+    False,
+    doc="Takes the tool back to the entry of the cut, and keeps it there. When every block has "
+    "let go, the tool retraces what was cut, with the process off, and the job goes on",
+)
+TURNING = Pool("turning", any, False, doc="Opens the C axis's clamp, so that the table can turn")
+
+
+def _shift(letter: str, unit: str = "mm") -> Pool[float]:
+    doc = (
+        f"Is added to {letter.upper()} during a job. Change it by a ramp, and hold it still "
+        "while `in_step` is withheld"
+    )
+    return Pool(f"shift_{letter}", sum, 0.0, unit=unit, doc=doc)
+
+
+SHIFT_X, SHIFT_Y, SHIFT_Z, SHIFT_U, SHIFT_V = map(_shift, "xyzuv")
+SHIFT_C = _shift("c", "deg")
+
+ACTION_DONE = Pool(
+    "action_done",
+    max,
+    0,
+    doc="Lets the path go on from the action of this number. Every `Operation` joins it",
+)
+MANUAL_MOTION = Pool(
+    "manual_motion",
+    any,
+    False,
+    doc="Says that an axis is jogging or homing, so that a contact with the work stops it",
+)
+AXES_FIRST = Pool(
+    "axes_first",
+    any,
+    False,
+    doc="Makes other axes wait for this one: the lifting axis is the first to home, and the last "
+    "to return to the path",
+)
