@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_PROGRAM_BYTES = 128 * 2**20
+PARTS = ("arrays", "data", "setup")
 
 
 @dataclass
@@ -37,3 +40,28 @@ class Program:
             digest.update(name.encode())
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
+
+
+class MissingKey(KeyError):
+    """A program lacks a key. The arguments are the key, and the part that should hold it."""
+
+
+class _Part(dict[str, Any]):
+    name: str
+
+    def __missing__(self, key: str) -> Any:
+        raise MissingKey(key, self.name)
+
+
+@contextlib.contextmanager
+def telling_missing_keys(program: Program) -> Iterator[None]:
+    """Meanwhile a key that the program lacks raises MissingKey, unlike a fault in a block."""
+    for name in PARTS:
+        part = _Part(getattr(program, name))
+        part.name = name
+        setattr(program, name, part)
+    try:
+        yield
+    finally:
+        for name in PARTS:  # Only plain dicts can be sent to the scan.
+            setattr(program, name, dict(getattr(program, name)))

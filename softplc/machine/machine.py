@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -12,7 +12,7 @@ import pydantic
 from softplc.core.block import Block
 from softplc.core.instance import Instance
 from softplc.core.plant_model import PlantModel
-from softplc.core.program import MAX_PROGRAM_BYTES, Program
+from softplc.core.program import MAX_PROGRAM_BYTES, MissingKey, Program, telling_missing_keys
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.load import plan_links
 from softplc.files.composition import apply_overrides, read_config
@@ -21,7 +21,7 @@ from softplc.files.sources import MAX_FILES, Sources
 from softplc.files.text import read_bytes
 from softplc.files.validation import Schema
 from softplc.files.yaml_reader import Section
-from softplc.machine import pins
+from softplc.machine import clashes, pins
 from softplc.machine.description import Reading, plugins_named
 from softplc.machine.entries import instantiate
 from softplc.machine.plugins import Plugins, blaming
@@ -49,7 +49,8 @@ class Machine:
         self._files, self._asked = files, {"machine": name, "overrides": list(overrides)}
         self.document = apply_overrides(self.read_config("machines", name), overrides)
         self.name = Path(files.read("machines", name)[0]).stem
-        self.plugins = Plugins(plugins_named(self.document))
+        named = plugins_named(self.document)
+        self.plugins = Plugins(named)
         self._found: Problems | None = found or Problems()
         self._reading = Reading(self.document, self.plugins.sections(), self._found)
         self.description = self._reading.description
@@ -57,11 +58,24 @@ class Machine:
         self.devices: dict[str, Device] = {}
         self.bus_load: list[str] = []
         self._add_devices(self._found)
-        self._offline_blocks = [instance.node for instance in self.instantiate("blocks")]
+        self._extensions = self.plugins.results("softplc_extensions")
+        loading = self.document.locate("plugins")
+        clashes.check_claims(self._claims(loading), named, loading, self._found)
+        blocks = self.instantiate("blocks")
+        clashes.check_roles(blocks, self._found)
+        self.warnings = list(clashes.misnamed(blocks))
+        self._offline_blocks = [instance.node for instance in blocks]
         self.set_up(self._offline_blocks)
         if found is None:
             self._found.raise_any()
             self._found = None
+
+    def _claims(self, origin: Origin) -> Iterator[tuple[str, str]]:
+        for plugin, items in self._extensions:
+            with blaming(origin, f"the plugin '{plugin}' is broken"):
+                for item in items:
+                    claims = getattr(item, "claims", ())
+                    yield from ((plugin, c) for c in ([claims] if type(claims) is str else claims))
 
     def _add_devices(self, problems: Problems) -> None:
         for name, settings in self.description.devices.items():
@@ -158,8 +172,7 @@ class Machine:
 
     def extensions(self, kind: type[T]) -> list[T]:
         """What the loaded plugins offer of one class."""
-        answers = self.plugins.results("softplc_extensions")
-        return [item for _, items in answers for item in items if isinstance(item, kind)]
+        return [item for _, items in self._extensions for item in items if isinstance(item, kind)]
 
     def device_of(self, block: Block) -> Device | None:
         name = self.description.blocks[block.name].device or ""
@@ -193,12 +206,25 @@ class Machine:
         """A program compiled, checked and ready for the scan."""
         program = self.compile(path, **options)
         problems = Problems()
-        for block in self._offline_blocks:
-            failure = f"{block.name} failed to take the program"
-            with problems.gathering(), blaming(block.origin, failure, type(block)):
-                block.prepare(program)
+        with telling_missing_keys(program):
+            for block in self._offline_blocks:
+                with problems.gathering():
+                    _prepare(block, program)
         problems.raise_any()
         return program
+
+
+def _prepare(block: Block, program: Program) -> None:
+    with blaming(block.origin, f"{block.name} failed to take the program", type(block)):
+        try:
+            block.prepare(program)
+        except MissingKey as missing:
+            key, part = missing.args
+            raise InputError(
+                Origin(program.file),
+                f"the block '{block.name}' needs program.{part}[{key!r}], which this program "
+                "lacks; the plugin that reads this kind of file must set it",
+            ) from None
 
 
 class _Saved(Schema):
