@@ -16,6 +16,11 @@ from .core.declarations import Setting as Setting
 from .core.declarations import Variable as Variable
 from .core.plant_model import Fault as Fault
 from .core.plant_model import PlantModel as PlantModel
+from .core.pools import FRESH as FRESH
+from .core.pools import HOMED as HOMED
+from .core.pools import MAY_HOME as MAY_HOME
+from .core.pools import MAY_START as MAY_START
+from .core.pools import PROGRESS as PROGRESS
 from .core.program import Program as Program
 from .core.sequence import Sequence as Sequence
 from .core.states import Event as Event

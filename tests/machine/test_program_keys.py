@@ -10,7 +10,7 @@ from softplc_plugins.motion import Kind, PathBuilder
 def softplc_compile(path):
     program, builder = Program(str(path)), PathBuilder()
     builder.move(Kind.CUT, 1, {}, (1, 0, 0, 1, 0, 0))
-    builder.build().store(program)
+    builder.build().into(program)
     return program
 """
 NEEDY = """
