@@ -8,6 +8,8 @@ from softplc import Block, Input, Output, Setting, Variable
 class GapMonitor(Block):
     """The pulse counters run freely and wrap at 16 bits, so a slow poll loses no pulse."""
 
+    role_name = "gap"
+
     active = Input(bool)
     mean_voltage_v = Input(float, unit="V")
     mean_current_a = Input(float, unit="A")

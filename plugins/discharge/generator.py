@@ -29,6 +29,8 @@ ANSWER_S = 0.5
 class Generator(Block):
     """On only while the job runs on a stretch to be cut, with every `discharge` interlock met."""
 
+    role_name = "generator"
+
     words: Input[dict[str, Any]] = Input(dict, source="path.words")
     cutting = Input(bool, source="path.cutting")
     permitted = DISCHARGE

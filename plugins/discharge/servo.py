@@ -32,6 +32,8 @@ PROGRESS_MM = 0.01
 class GapServo(Block):
     """Holds the gap's openness with a PI loop, and backs out of shorts and arcs."""
 
+    role_name = "servo"
+
     measuring = Input(bool, source="gap.measuring")
     openness = Input(float, source="gap.openness")
     short_share = Input(float, source="gap.short_share")

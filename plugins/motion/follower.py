@@ -42,6 +42,8 @@ class Follower(Cursor):
     lets go, the tool retraces what was cut, with the process off, and the job goes on.
     """
 
+    role_name = "path"
+
     feed_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
     nearest_mm = Input(float, unit="mm", source="kinematics.nearest_mm", delayed=True)
     feed_limit_mm_s = FEED_LIMIT

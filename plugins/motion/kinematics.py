@@ -36,6 +36,8 @@ def _standing(letter: str, unit: str = "mm") -> Input[float]:
 class Kinematics(Block):
     """A machine whose axes are the program's. Others override `joints`."""
 
+    role_name = "kinematics"
+
     path_x = Input(float, unit="mm", source="path.x")
     path_y = Input(float, unit="mm", source="path.y")
     path_z = Input(float, unit="mm", source="path.z")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from softplc.core.alarms import Alarm, Latch, Notice
@@ -13,6 +13,7 @@ from softplc.core.declarations import (
     Output,
     Variable,
 )
+from softplc.core.image import Tag
 from softplc.core.node import Node
 from softplc.core.pools import FRESH, HOMED, MAY_HOME, MAY_START, PROGRESS
 from softplc.core.states import TRANSITIONS, Event, State
@@ -106,6 +107,8 @@ class Supervisor(Node):
     reset_scans: int
     settle_scans: int
     """An alarm that has not tripped for this long has lost its cause."""
+    pools: Mapping[str, list[Tag]]
+    """The outputs that join each pool."""
     unmet: Callable[[str], list[str]]
     announce: Callable[[Event], None]
 

@@ -30,6 +30,7 @@ READY_WITHIN_S = 15.0
 class Probe(Feeler):
     """What a touch or a cycle travels stays as a shift of the rest of the job."""
 
+    role_name = "probe"
     actions: ClassVar[tuple[str, ...]] = ("touch", "shift", "find")
     cycles: ClassVar[dict[str, Callable[[Order], Routine]]] = {
         "edge": routines.edge,
