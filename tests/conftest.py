@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from softplc import Simulation, hookimpl, load_machine
 from softplc.cli.main import main
+from softplc.files import packages
 from softplc.machine import plugins
 
 settings.register_profile(
@@ -88,3 +89,9 @@ def install(write, tmp_path, monkeypatch):
     yield install_plugin
     for module in modules:
         sys.modules.pop(module, None)
+
+
+@pytest.fixture
+def ship(monkeypatch):
+    """Makes a folder an installed package's files, for this test."""
+    return lambda prefix, folder: monkeypatch.setitem(packages.installed().folders, prefix, folder)

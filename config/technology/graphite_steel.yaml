@@ -2,7 +2,7 @@ version: 1
 title: Graphite on steel. Starting values.
 electrode: graphite
 workpiece: steel
-# Worked out from the model in docs/sinking-technology.md, not measured. Burn a test piece with
+# Worked out from the model in docs/technology.md, not measured. Burn a test piece with
 # each row that you use, and correct its gap, roughness, rate and wear.
 conditions:
   C201: {current_a: 2, on_time_us: 4, off_time_us: 16, gap_mm: 0.0134, ra_um: 1.00, removal_mm3_min: 0.6, wear_percent: 7.04, area_mm2: [1, 1000]}

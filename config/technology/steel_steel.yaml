@@ -2,7 +2,7 @@ version: 1
 title: Steel on steel. Starting values.
 electrode: steel
 workpiece: steel
-# Worked out from the model in docs/sinking-technology.md, not measured. Burn a test piece with
+# Worked out from the model in docs/technology.md, not measured. Burn a test piece with
 # each row that you use, and correct its gap, roughness, rate and wear.
 conditions:
   C301: {current_a: 2, on_time_us: 2, off_time_us: 14, gap_mm: 0.0102, ra_um: 0.81, removal_mm3_min: 0.316, wear_percent: 25.00, area_mm2: [1, 1000]}

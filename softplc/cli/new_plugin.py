@@ -25,7 +25,7 @@ _RESERVED = ("softplc", "plugins", "config", "true", "false", "null")
 def command(name: str) -> None:
     """Write an installable plugin project, with a test, into ./NAME."""
     from softplc.files.composition import read_config
-    from softplc.files.sources import Sources, shipped
+    from softplc.files.sources import Sources
     from softplc.machine.description import CORE_NAMES
     from softplc.machine.plugins import installed
 
@@ -39,7 +39,7 @@ def command(name: str) -> None:
     others = [p for p in installed().get(plugin, []) if p.value != f"softplc_{plugin}"]
     if others or plugin in _RESERVED:
         raise InputError(Origin(name), f"the name '{plugin}' is taken; choose another")
-    base = read_config("machines", str(shipped("machines")["wire_fast"]), None, Sources())
+    base = read_config("machines", "softplc:wire_fast", None, Sources())
     block = f"{plugin}_meter" if plugin in (*base["blocks"], *CORE_NAMES) else plugin
     for template, target in _FILES.items():
         text = (Path(__file__).with_name("scaffold") / f"{template}.tmpl").read_text("utf-8")

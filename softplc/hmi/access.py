@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from softplc.files.errors import InputError, Origin
+from softplc.files.packages import on_disk
 from softplc.files.text import decode_text, read_bytes
 from softplc.machine.machine import Machine
 
@@ -47,7 +48,7 @@ def listen(host: str, port: int, origin: Origin, flag: str) -> socket.socket:
 
 def described_path(machine: Machine, name: str, *keys: str) -> Path:
     """A path from the description, relative to the file that gives it."""
-    return Path(machine.document.locate("hmi", *keys).file).parent / name
+    return on_disk(machine.document.locate("hmi", *keys).file).parent / name
 
 
 def console_token(machine: Machine) -> str | None:

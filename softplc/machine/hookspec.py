@@ -3,6 +3,9 @@
 A plugin is a module named by an entry point in the group `softplc.plugins`. It sets
 `API_VERSION = 1`, may set `REQUIRES` to the names of the plugins it builds on, and marks its hooks
 with `@softplc.hookimpl`. Hooks run at start-up or when a program is compiled, never in a scan.
+
+A package named in the group `softplc.files` ships machines, profiles and tables by name, in the
+folders `machines`, `devices`, `technology` and `tables`. That needs no hook, and no code.
 """
 
 from __future__ import annotations

@@ -4,7 +4,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from softplc import parse_yaml
-from softplc.files.sources import shipped
+from softplc.files.packages import shipped
 from softplc.machine.json_schema import machine_schema
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from softplc import load_machine, parse_yaml
-from softplc.files.sources import shipped
+from softplc.files.packages import shipped
 
 
 def test_each_value_has_its_origin(cli, write):
@@ -10,8 +10,8 @@ def test_each_value_has_its_origin(cli, write):
     origins = {line.split("#")[0].strip(): line.split("# ")[-1] for line in lines}
     assert origins["max_speed: 7"] == f"{path}:3"
     assert origins["period_ms: 1"] == "--set:1"
-    file, number = origins["device: drives.x"].split(":")
-    assert file == str(shipped("machines")["wire_fast"])
+    file, number = origins["device: drives.x"].rsplit(":", 1)
+    assert file == "softplc:machines/wire_fast.yaml"
     assert "drives.x" in shipped("machines")["wire_fast"].read_text().split("\n")[int(number) - 1]
 
 

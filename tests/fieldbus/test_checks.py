@@ -1,7 +1,7 @@
 import pytest
 
 from softplc import load_machine
-from softplc.files.sources import shipped
+from softplc.files.packages import shipped
 
 INPUT = "inputs: {i: {address: 0}}\n"
 

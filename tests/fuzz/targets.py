@@ -7,7 +7,7 @@ import re
 import zipfile
 
 from softplc import InputError, Simulation, load_machine, read_table
-from softplc.files.sources import shipped
+from softplc.files.packages import shipped
 from softplc.scan import archive
 from softplc.scan.controller import Controller
 from softplc.scan.recording.file import Recording

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from softplc import load_machine
-from softplc.files.sources import shipped
+from softplc.files.packages import shipped
 from softplc.hmi.registers import register_map
 
 RELEASED = Path(__file__).with_name("released_maps.csv")
