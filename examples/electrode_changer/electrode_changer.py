@@ -1,15 +1,16 @@
 """An electrode changer for a die sinker: `M06 T2` lifts the head and takes electrode 2."""
 
 import softplc as plc
-from softplc_plugins.motion import Operation
+from softplc_plugins.discharge import DISCHARGE
+from softplc_plugins.motion import FEED, Operation
 from softplc_plugins.nc import Call, Code
 
 API_VERSION = 1
-REQUIRES = ("motion", "nc")
+REQUIRES = ("motion", "discharge", "nc")
 
 
 class Changer(Operation):
-    """Opens the chuck, turns the magazine to a pocket, and closes the chuck."""
+    """Changes the electrode: opens the chuck, turns the magazine to a pocket, and closes it."""
 
     actions = ("change_electrode",)
 
@@ -22,7 +23,7 @@ class Changer(Operation):
     unclamp = plc.Output(bool, io=True, safety=True, doc="Opens the chuck")
     pocket = plc.Output(int, io=True, safe=plc.HOLD, doc="Where the magazine should stand")
     electrode = plc.Output(int, safe=plc.HOLD, retain=True, doc="In the chuck; 0 if unknown")
-    held = plc.Interlock("The chuck is open", guards=["discharge", "feed"], remedy="Close it")
+    held = plc.Interlock("The chuck is open", guards=[DISCHARGE, FEED], remedy="Close it")
     stuck = plc.Alarm("The electrode changer is stuck", remedy="Free it, reset, and press start")
 
     def release(self, dt: float) -> bool:

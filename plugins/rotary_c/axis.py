@@ -24,7 +24,7 @@ from softplc import (
     Variable,
 )
 
-from ..motion import Axis, Kind, Toolpath
+from ..motion import Axis, Column, Kind, Toolpath
 from .degrees import in_degrees
 from .geometry import first_index_in_stock, travel_in_stock, turns
 
@@ -36,20 +36,29 @@ THERE_DEG = 1e-4
 
 @in_degrees
 class RotaryAxis(Axis):
-    """The C axis. It is clamped whenever it need not turn, and the path waits for the clamp."""
+    """Turns and indexes a rotary table or a spindle, and works its clamp.
 
+    The C axis. It is clamped whenever it need not turn, and the path waits for the clamp.
+    """
+
+    role_name = "axis.c"
     unit: ClassVar[str] = "deg"
 
     turning = Input(bool, source="kinematics.turning")
     cutting = Input(bool, source="path.cutting")
     threaded = Input(bool, source="wire.whole", default=False, delayed=True)
-    clamped = Input(bool, default=False, safety=True, doc="Changes at each end of the stroke")
+    clamped = Input(
+        bool,
+        default=False,
+        safety=True,
+        doc="The clamp is closed; it changes only at either end of the stroke",
+    )
 
     travel: Setting[tuple[float, float]] = Setting(
         tuple[float, float], (-36_000.0, 36_000.0), unit="deg", doc="If wrapped, for one job"
     )
     max_speed = Setting(float, 20.0, unit="deg/s", low=0.001, high=3600, doc="Speed limit")
-    acceleration = Setting(float, 40.0, unit="deg/s2", low=0.01, high=1e5, doc="Its limit")
+    acceleration = Setting(float, 40.0, unit="deg/s2", low=0.01, high=1e5, doc="Acceleration limit")
     home_speed = Setting(float, 10.0, unit="deg/s", low=0.001, doc="While seeking the switch")
     latch_speed = Setting(float, 0.05, unit="deg/s", low=0.0001, doc="While finding its edge")
     wrapped = Setting(bool, True, doc="It turns endlessly, and shows 0 to 360")
@@ -116,7 +125,7 @@ class RotaryAxis(Axis):
 
     def measure(self, program: Program, path: Toolpath, lengths: NDArray[np.float64]) -> None:
         rows = np.flatnonzero(turns(path) & (path.kinds != Kind.RAPID))
-        swept = np.radians(np.abs(np.diff(path.poses[:, 5])[rows])) * self.min_radius_mm
+        swept = np.radians(np.abs(np.diff(path.poses[:, Column.C])[rows])) * self.min_radius_mm
         if self.carries == "tool":
             lengths[rows] = path.face_lengths()[rows] + swept
         else:

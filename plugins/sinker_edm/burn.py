@@ -15,13 +15,12 @@ from softplc import (
     Machine,
     Output,
     Parameter,
-    Permit,
-    Pool,
     Program,
     Variable,
 )
 
-from ..motion import Axis, Kind, Toolpath
+from ..discharge import CURRENT_SCALE
+from ..motion import IN_STEP, Axis, Column, Kind, Toolpath
 
 SHORT_OF_END_MM = 0.0002
 """The path is held here, since it would go on to the next move from the very end."""
@@ -32,35 +31,42 @@ SMOOTHING_S = 0.03
 
 
 class Burn(Block):
-    """A burn is one straight cut. It ends when it has sparked out all the way round its orbit.
+    """Sinks each burn to its depth and its orbit, and decides when it has sparked out.
 
+    A burn is one straight cut. It ends when it has sparked out all the way round its orbit.
     A free orbit opens first and then sinks; one servoed on its radius sinks first and then opens.
     """
+
+    role_name = "burn"
 
     asked_mm_s = Input(float, unit="mm/s", source="jump.feed_mm_s")
     jumping = Input(bool, source="jump.away")
     retreating = Input(bool, source="servo.retreating")
     measuring = Input(bool, source="gap.measuring")
     openness = Input(float, source="gap.openness")
-    current_scale = Pool("current_scale", min, 1.0)
-    in_step = Permit("in_step", delayed=True)
+    current_scale = CURRENT_SCALE
+    in_step = IN_STEP.previous()
     cutting = Input(bool, source="path.cutting", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     path_z = Input(float, unit="mm", source="path.z", delayed=True)
     swept = Input(float, source="orbit.swept", delayed=True)
 
     sparked_out = Parameter(0.9, low=0.5, high=0.99, doc="The openness of a finished surface")
-    dwell_s = Parameter(0.3, unit="s", low=0.05, high=60, doc="For so long, if there is no orbit")
+    dwell_s = Parameter(
+        0.3, unit="s", low=0.05, high=60, doc="Time to spark out, if there is no orbit"
+    )
 
-    feed_mm_s = Output(float, unit="mm/s", doc="Asked of the path")
+    feed_mm_s = Output(float, unit="mm/s", doc="The speed asked of the path")
     working = Output(bool, doc="The electrode is down at its work, with the discharge on")
     at_depth = Output(bool, doc="The path stands at the end of the burn")
     stage = Output(int, safe=HOLD, doc="The stage of a cavity, or the burn of a program, from 1")
-    shape = Output(str, safe=HOLD, doc="Of the orbit; empty if there is none")
-    radius_mm = Output(float, unit="mm", safe=HOLD, doc="Of the orbit now")
-    final_radius_mm = Output(float, unit="mm", safe=HOLD, doc="Of the orbit when the stage ends")
-    depth_mm = Output(float, unit="mm", safe=HOLD, doc="Of the ram below the top face")
-    final_depth_mm = Output(float, unit="mm", safe=HOLD, doc="Of the ram when the stage ends")
+    shape = Output(str, safe=HOLD, doc="The orbit's shape; empty if there is none")
+    radius_mm = Output(float, unit="mm", safe=HOLD, doc="The orbit's radius now")
+    final_radius_mm = Output(
+        float, unit="mm", safe=HOLD, doc="The orbit's radius when the stage ends"
+    )
+    depth_mm = Output(float, unit="mm", safe=HOLD, doc="The ram's depth below the top face")
+    final_depth_mm = Output(float, unit="mm", safe=HOLD, doc="The ram's depth when the stage ends")
     place_mm = Output(float, unit="mm", safe=HOLD, doc="Path and orbit radius together")
     furthest_mm = Output(float, unit="mm", safe=HOLD, doc="The furthest such place")
     room_mm = Output(float, unit="mm", safe=HOLD, doc="How far the electrode can jump back")
@@ -91,7 +97,7 @@ class Burn(Block):
         live = np.array([words.get("discharge", True) for words in self.path.words], bool)
         self.rows = np.flatnonzero((self.path.kinds == Kind.CUT) & live[self.path.word_index])
         self.top_z = program.data.get("top_z", 0.0)
-        self.highest_z = float(self.path.poses[:, 2].max())
+        self.highest_z = float(self.path.poses[:, Column.Z].max())
 
     def changed(self, event: Event) -> None:
         if event == Event.START:

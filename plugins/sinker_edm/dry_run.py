@@ -1,4 +1,4 @@
-"""Keeps a dry run off the floor of a finished hole."""
+"""The lift that takes the allowance for wear out of a dry run."""
 
 from __future__ import annotations
 
@@ -7,18 +7,21 @@ from numpy.typing import NDArray
 
 from softplc import HOLD, Block, Event, Input, Output, Program
 
-from ..motion import Kind, Toolpath
+from ..motion import SHIFT_Z, Kind, Toolpath
 
 
 class DryRunLift(Block):
-    """The path goes deeper by the expected wear. A dry run wears nothing, so it is lifted by that.
+    """Keeps a dry run off the floor of a finished hole.
 
+    The path goes deeper by the expected wear. A dry run wears nothing, so it is lifted by that.
     The word `wear_mm` says how much deeper a move ends.
     """
 
+    role_name = "dry_run_lift"
+
     distance_mm = Input(float, unit="mm", source="path.distance_mm")
 
-    z = Output(float, unit="mm", safe=HOLD, pool="shift_z", doc="The wear that is not made up")
+    z = Output(float, unit="mm", safe=HOLD, pool=SHIFT_Z, doc="The wear that is not made up")
 
     stations: NDArray[np.float64]
     wear_mm: NDArray[np.float64]

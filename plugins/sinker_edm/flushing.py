@@ -12,7 +12,10 @@ LIMIT_KPA = 390.0
 
 
 class Flushing(Block):
-    """Trims the pump with a PI loop. `timed` is the side jet, opened only during jumps."""
+    """Sends oil to the gap in the way that the job asks for, at the set pressure.
+
+    Trims the pump with a PI loop. `timed` is the side jet, opened only during jumps.
+    """
 
     period_ms = 10.0
 
@@ -20,11 +23,13 @@ class Flushing(Block):
     flowing = Input(bool, source="pump.flowing")
     landed = Input(bool, source="jump.landed")
     online = Input(bool, source="{link}.online")
-    pressure_kpa = Input(float, unit="kPa", safety=True)
-    filter_ok = Input(bool, default=True)
+    pressure_kpa = Input(float, unit="kPa", safety=True, doc="The pressure in the flushing circuit")
+    filter_ok = Input(bool, default=True, doc="The filter is not clogged")
 
-    mode: Setting[Mode] = Setting(Mode, "side", doc="Unless the job chooses")
-    setpoint_kpa = Parameter(100.0, unit="kPa", low=5, high=300, retain=True, doc="To hold")
+    mode: Setting[Mode] = Setting(Mode, "side", doc="The way to flush, unless the job chooses")
+    setpoint_kpa = Parameter(
+        100.0, unit="kPa", low=5, high=300, retain=True, doc="The pressure to hold"
+    )
     gain = Setting(float, 0.15, unit="%/kPa", low=0, high=10, doc="Pump speed for an error")
     integral_s = Setting(float, 0.25, unit="s", low=0.01, high=100, doc="Integral time")
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from softplc import Block, Event, Input, Output, Parameter, Variable
 
+from ..discharge import REFERENCE_SHIFT
+
 SHORT_WEIGHT = 8.0
 """Shorts are rarer than arcs, and each run of them costs a retreat."""
 SMOOTHING_S = 0.05
@@ -11,7 +13,12 @@ MAX_WIDENING = 0.45
 
 
 class GapTuner(Block):
-    """A narrow gap wastes less time waiting for ignition, and a wide one bears more debris."""
+    """Widens the gap while it is unstable, and narrows it while it is calm, to cut faster.
+
+    A narrow gap wastes less time waiting for ignition, and a wide one bears more debris.
+    """
+
+    role_name = "tuner"
 
     measuring = Input(bool, source="gap.measuring")
     short_share = Input(float, source="gap.short_share")
@@ -21,9 +28,9 @@ class GapTuner(Block):
 
     gain = Parameter(0.7, low=0, high=2, doc="Openness added for instability; 0 holds it fixed")
     neutral = Parameter(0.26, low=0, high=1, doc="The instability at which nothing is added")
-    integral_s = Parameter(0.5, unit="s", low=0.05, high=1000, doc="Lasting unrest adds more")
+    integral_s = Parameter(0.5, unit="s", low=0.05, high=1000, doc="Integral time")
 
-    shift = Output(float, pool="reference_shift", doc="Added to the servo's reference")
+    shift = Output(float, pool=REFERENCE_SHIFT, doc="Added to the servo's reference")
 
     shorts = Variable(0.0)
     widening = Variable(0.0)
@@ -35,8 +42,8 @@ class GapTuner(Block):
     def scan(self, dt: float) -> None:
         if self.measuring:
             self.shorts += (self.short_share - self.shorts) * min(1.0, dt / SMOOTHING_S)
-            unrest = min(self.instability + SHORT_WEIGHT * self.shorts, 0.8)
-            push = self.gain * (unrest - self.neutral)
+            instability = min(self.instability + SHORT_WEIGHT * self.shorts, 0.8)
+            push = self.gain * (instability - self.neutral)
             # A deepening hole fouls ever more, and a push alone would leave it ever less stable.
             self.widening = min(max(self.widening + push * dt / self.integral_s, 0.0), MAX_WIDENING)
             self.shift = push + self.widening if self.protected else 0.0

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from math import cos, radians
+from typing import Any
 
 from softplc import HOLD, Alarm, Block, Input, Interlock, Output, Setting, Variable
+
+from ..discharge import DISCHARGE
+from ..motion import FEED
 
 ARRIVE_S = 2.0
 
@@ -14,20 +18,30 @@ class OrbitHead(Block):
 
     wanted_mm = Input(float, unit="mm", source="orbit.eccentricity_mm", delayed=True)
     wanted_deg = Input(float, unit="deg", source="orbit.rotation_deg", delayed=True)
-    eccentricity_mm = Input(float, unit="mm")
-    rotation_deg = Input(float, unit="deg")
+    eccentricity_mm = Input(float, unit="mm", doc="Where the head's slide is")
+    rotation_deg = Input(float, unit="deg", doc="Where the head's spindle is")
 
-    max_error_mm = Setting(float, 0.04, unit="mm", low=0.001, high=1, doc="At the electrode")
+    max_error_mm = Setting(
+        float, 0.04, unit="mm", low=0.001, high=1, doc="The error allowed at the electrode"
+    )
 
     head_on = Output(bool, io=True, doc="The head may move")
-    eccentricity_target_mm = Output(float, unit="mm", safe=HOLD, io=True, doc="Of its slide")
-    rotation_target_deg = Output(float, unit="deg", safe=HOLD, io=True, doc="Of its spindle")
+    eccentricity_target_mm = Output(
+        float, unit="mm", safe=HOLD, io=True, doc="Where its slide should be"
+    )
+    rotation_target_deg = Output(
+        float, unit="deg", safe=HOLD, io=True, doc="Where its spindle should be"
+    )
     in_place = Interlock(
-        "The orbiting head is not in place", guards=["discharge", "feed"], remedy="Wait"
+        "The orbiting head is not in place", guards=[DISCHARGE, FEED], remedy="Wait"
     )
     lagging = Alarm("The orbiting head does not follow", remedy="Check its drive, then reset")
 
-    astray_s = Variable(0.0)
+    out_of_place_s = Variable(0.0)
+
+    def upgrade_saved(self, values: dict[str, Any]) -> None:
+        if "astray_s" in values:
+            values["out_of_place_s"] = values.pop("astray_s")
 
     def scan(self, dt: float) -> None:
         self.head_on = self.plc.running
@@ -36,6 +50,8 @@ class OrbitHead(Block):
         between = cos(radians(self.wanted_deg - self.rotation_deg))
         error2 = wanted * wanted + actual * actual - 2 * wanted * actual * between
         self.in_place = error2 < self.max_error_mm**2
-        self.astray_s = self.astray_s + dt if self.head_on and not self.in_place else 0.0
-        if self.astray_s > ARRIVE_S:
+        self.out_of_place_s = (
+            self.out_of_place_s + dt if self.head_on and not self.in_place else 0.0
+        )
+        if self.out_of_place_s > ARRIVE_S:
             self.lagging.trip(f"it is {error2**0.5:.3f} mm out")

@@ -13,13 +13,12 @@ from softplc import (
     Machine,
     Output,
     Parameter,
-    Permit,
     Sequence,
     Variable,
 )
 
-from ..motion import Axis
-from ..motion.ramps import approach_speed, ramp_speed
+from ..discharge import DISCHARGE
+from ..motion import IN_STEP, SHIFT_X, SHIFT_Y, SHIFT_Z, Axis, approach_speed, ramp_speed
 
 SPARKING_BELOW = 0.9
 """In a more open gap too little debris forms to count toward the next jump."""
@@ -28,7 +27,12 @@ SHORTEST_S = 0.1
 
 
 class Jump(Block):
-    """Goes back along the burn with the discharge off, and returns the last stretch under servo."""
+    """Lifts the electrode now and then, to pump debris out of the gap.
+
+    Goes back along the burn with the discharge off, and returns the last stretch under servo.
+    """
+
+    role_name = "jump"
 
     asked_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
     measuring = Input(bool, source="gap.measuring")
@@ -37,7 +41,7 @@ class Jump(Block):
     climbing = Input(bool, source="protection.climbing")
     jump_wanted = Input(bool, source="protection.jump_wanted")
     withdraw = Input(bool, source="protection.withdraw")
-    in_step = Permit("in_step", delayed=True)
+    in_step = IN_STEP.previous()
     cutting = Input(bool, source="path.cutting", delayed=True)
     words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
     depth_mm = Input(float, unit="mm", source="burn.depth_mm", delayed=True)
@@ -46,27 +50,36 @@ class Jump(Block):
 
     enabled = Parameter(True, doc="Jumps are made")
     adaptive = Parameter(True, doc="Height and interval follow depth and instability")
-    height_mm = Parameter(0.4, unit="mm", low=0.1, high=50, retain=True, doc="At the top face")
+    height_mm = Parameter(
+        0.4, unit="mm", low=0.1, high=50, retain=True, doc="A jump's height at the top face"
+    )
     height_per_depth = Parameter(0.15, low=0, high=1, doc="Added for each millimetre of depth")
-    max_height_mm = Parameter(20.0, unit="mm", low=0.1, high=300, doc="Also of a withdrawal")
+    max_height_mm = Parameter(
+        20.0, unit="mm", low=0.1, high=300, doc="The highest jump, and the height of a withdrawal"
+    )
     interval_s = Parameter(
-        15.0, unit="s", low=SHORTEST_S, high=600, retain=True, doc="Of sparks, in a stable gap"
+        15.0,
+        unit="s",
+        low=SHORTEST_S,
+        high=600,
+        retain=True,
+        doc="Sparking time between jumps",
     )
     sooner_above = Parameter(0.45, low=0.01, high=1, doc="The instability that cuts it short")
-    speed_mm_s = Parameter(15.0, unit="mm/s", low=0.1, high=500, retain=True, doc="Of a jump")
-    fast_mm_s = Parameter(25.0, unit="mm/s", low=0.1, high=500, doc="Of a fast jump (G24)")
+    speed_mm_s = Parameter(15.0, unit="mm/s", low=0.1, high=500, retain=True, doc="A jump's speed")
+    fast_mm_s = Parameter(25.0, unit="mm/s", low=0.1, high=500, doc="A fast jump's speed (G24)")
     approach_mm = Parameter(0.03, unit="mm", low=0.01, high=1, doc="The stretch under servo")
 
     feed_mm_s = Output(float, unit="mm/s", doc="The servo's feed, once the jump is closed")
     lift_mm = Output(float, unit="mm", safe=HOLD, doc="How far back the electrode is")
-    x = Output(float, unit="mm", safe=HOLD, pool="shift_x", doc="The lift along X")
-    y = Output(float, unit="mm", safe=HOLD, pool="shift_y", doc="The lift along Y")
-    z = Output(float, unit="mm", safe=HOLD, pool="shift_z", doc="The lift along Z")
+    x = Output(float, unit="mm", safe=HOLD, pool=SHIFT_X, doc="The lift along X")
+    y = Output(float, unit="mm", safe=HOLD, pool=SHIFT_Y, doc="The lift along Y")
+    z = Output(float, unit="mm", safe=HOLD, pool=SHIFT_Z, doc="The lift along Z")
     away = Output(bool, doc="A jump is under way, or is being closed")
     withdrawn = Output(bool, doc="The electrode is out, as arc protection asked")
     jumps = Output(int, safe=HOLD, doc="Jumps in this job")
-    period_s = Output(float, unit="s", safe=HOLD, doc="Of sparks before the last jump")
-    landed = Interlock("The electrode is jumping", guards=["discharge"], remedy="Wait")
+    period_s = Output(float, unit="s", safe=HOLD, doc="Sparking time before the last jump")
+    landed = Interlock("The electrode is jumping", guards=[DISCHARGE], remedy="Wait")
 
     velocity = Variable(0.0)
     sparked_s = Variable(0.0)
@@ -99,7 +112,7 @@ class Jump(Block):
             if self.cycle.run(dt):
                 self.cycle.restart()
         elif self.velocity:
-            self._fly(self.top_mm if self.velocity > 0 else self.approach_mm, 0.0, dt)
+            self._move_to(self.top_mm if self.velocity > 0 else self.approach_mm, 0.0, dt)
         if self.lift_mm != lift_mm:
             self.x, self.y, self.z = (self.lift_mm * share for share in self.back)
         self.away = self.lift_mm > 0 or not self.landed
@@ -131,19 +144,19 @@ class Jump(Block):
         return height_mm * (1 + self.instability)
 
     def _rise(self, dt: float) -> bool:
-        arrived = self._fly(self.top_mm, self._speed_mm_s(), dt)
+        arrived = self._move_to(self.top_mm, self._speed_mm_s(), dt)
         self.withdrawn = arrived and self.withdraw
         return arrived and not self.withdraw
 
     def _fall(self, dt: float) -> bool:
-        return self._fly(min(self.approach_mm, self.top_mm), self._speed_mm_s(), dt)
+        return self._move_to(min(self.approach_mm, self.top_mm), self._speed_mm_s(), dt)
 
     cycle = Sequence(_burn, _rise, _fall)
 
     def _speed_mm_s(self) -> float:
         return self.fast_mm_s if self.words.get("jumps") == "fast" else self.speed_mm_s
 
-    def _fly(self, goal_mm: float, speed_mm_s: float, dt: float) -> bool:
+    def _move_to(self, goal_mm: float, speed_mm_s: float, dt: float) -> bool:
         """Moves toward a lift within the axes' limits. True once it stands there."""
         acceleration = 1e9
         for place, top_speed, most in self.limits:

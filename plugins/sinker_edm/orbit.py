@@ -1,4 +1,4 @@
-"""Carries the electrode round its orbit."""
+"""The orbit: its figure, its speed, and its check of a program."""
 
 from __future__ import annotations
 
@@ -18,17 +18,20 @@ from softplc import (
     Variable,
 )
 
-from ..motion import Toolpath
+from ..motion import SHIFT_X, SHIFT_Y, SHIFT_Z, Toolpath
 from .figures import FIGURES, Shape
 
 FULL_SPEED_OPENNESS = 0.9
 
 
 class Orbit(Block):
-    """The burn sets the radius. The turning slows as the gap closes, to dwell where metal is left.
+    """Moves the electrode round its orbit, to widen the cavity and finish its walls.
 
+    The burn sets the radius. The turning slows as the gap closes, to dwell where metal is left.
     The offset joins the shift pools, for X, Y and Z to interpolate; a head takes it in polar form.
     """
+
+    role_name = "orbit"
 
     shape = Input(str, source="burn.shape")
     radius_mm = Input(float, unit="mm", source="burn.radius_mm")
@@ -44,9 +47,15 @@ class Orbit(Block):
     speed_mm_s = Parameter(1.0, unit="mm/s", low=0.01, high=5, doc="Slows a large orbit")
     stops_below = Parameter(0.15, low=0, high=0.8, doc="The openness at which it stops turning")
 
-    x = Output(float, unit="mm", safe=HOLD, pool="shift_x", doc="From the orbit's centre")
-    y = Output(float, unit="mm", safe=HOLD, pool="shift_y", doc="From the orbit's centre")
-    z = Output(float, unit="mm", safe=HOLD, pool="shift_z", doc="From the orbit's centre")
+    x = Output(
+        float, unit="mm", safe=HOLD, pool=SHIFT_X, doc="The offset from the orbit's centre along X"
+    )
+    y = Output(
+        float, unit="mm", safe=HOLD, pool=SHIFT_Y, doc="The offset from the orbit's centre along Y"
+    )
+    z = Output(
+        float, unit="mm", safe=HOLD, pool=SHIFT_Z, doc="The offset from the orbit's centre along Z"
+    )
     eccentricity_mm = Output(float, unit="mm", safe=HOLD, doc="The length of (x, y)")
     rotation_deg = Output(float, unit="deg", safe=HOLD, doc="Its direction")
     swept = Output(float, doc="The share of the figure covered in this scan")

@@ -17,7 +17,7 @@ from softplc import (
     Variable,
 )
 
-from ..discharge import Condition, conditions_of
+from ..discharge import DISCHARGE, Condition, conditions_of
 
 LONG_PULSE_US = 28.0
 """Half way, by ratio, from pulses known to be short (10 us) to those known to be long (80 us)."""
@@ -32,15 +32,18 @@ def polarity_of(condition: Condition) -> str:
 
 
 class Polarity(Block):
-    """Drives a latching contactor, so that losing the outputs never switches it under load."""
+    """Gives the workpiece the polarity that each burn needs, and never switches under load.
+
+    Drives a latching contactor, so that losing the outputs never switches it under load.
+    """
 
     cutting = Input(bool, source="path.cutting")
     words: Input[dict[str, Any]] = Input(dict, source="path.words")
     active = Input(bool, source="device.generator.active", doc="The generator's output is on")
     current_a = Input(float, unit="A", source="gap.current_a")
     fresh = Input(bool, source="plc.fresh")
-    positive_closed = Input(bool, safety=True)
-    negative_closed = Input(bool, safety=True)
+    positive_closed = Input(bool, safety=True, doc="The contactor has made the workpiece positive")
+    negative_closed = Input(bool, safety=True, doc="The contactor has made the workpiece negative")
 
     dead_time_s = Setting(float, 0.1, unit="s", low=0.01, high=10, doc="Before and after a change")
     within_s = Setting(float, 1.0, unit="s", low=0.05, high=30, doc="For the contactor to answer")
@@ -48,7 +51,7 @@ class Polarity(Block):
     select_positive = Output(bool, io=True, safety=True, doc="Coil for a positive workpiece")
     select_negative = Output(bool, io=True, safety=True, doc="Coil for a negative workpiece")
     workpiece = Output(str, safe=HOLD, doc="Its confirmed terminal; empty during a change")
-    confirmed = Interlock("The polarity is being changed", guards=["discharge"], remedy="Wait")
+    confirmed = Interlock("The polarity is being changed", guards=[DISCHARGE], remedy="Wait")
     no_answer = Alarm(
         "The polarity contactor does not confirm its position",
         remedy="Switch the generator off, have the contactor checked, then reset",
@@ -61,15 +64,17 @@ class Polarity(Block):
     wanted = Variable("")
     dead_s = Variable(0.0)
 
-    rule: dict[str, str]
+    polarities: dict[str, str]
 
     def setup(self, machine: Machine) -> None:
-        self.rule = {name: polarity_of(row) for name, row in conditions_of(machine).items()}
+        self.polarities = {name: polarity_of(row) for name, row in conditions_of(machine).items()}
 
     def scan(self, dt: float) -> None:
         burning = self.plc.running and self.cutting
         wanted = (
-            (self.words.get("polarity") or self.rule[self.words["condition"]]) if burning else ""
+            (self.words.get("polarity") or self.polarities[self.words["condition"]])
+            if burning
+            else ""
         )
         if wanted != self.wanted:
             self.wanted, self.dead_s, self.confirmed = wanted, 0.0, False

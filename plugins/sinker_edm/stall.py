@@ -1,4 +1,4 @@
-"""Stops a burn that is getting nowhere."""
+"""The watch on a burn's progress."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ from softplc import Alarm, Block, Event, Input, Parameter, Variable
 SMOOTHING_S = 3.0
 STEP_MM = 0.002
 STEP_OPENNESS = 0.02
-PATIENCE = 20
+TIME_MARGIN = 20
 """Times what a step should take, where the plan says how fast the burn should be."""
 
 
 class StallGuard(Block):
-    """Progress is a new depth or radius, or, at the end, a gap that opens as it sparks out."""
+    """Stops the job with an alarm when a burn makes no progress.
+
+    Progress is a new depth or radius, or, at the end, a gap that opens as it sparks out.
+    """
 
     period_ms = 100.0
 
@@ -55,5 +58,5 @@ class StallGuard(Block):
         elif openness > self.best[1] + STEP_OPENNESS:
             self.best, self.waited_s = [self.best[0], openness], 0.0
         expected_s = STEP_MM / self.words.get("expected_mm_s", 1.0)
-        if self.waited_s > max(self.within_s, PATIENCE * expected_s):
+        if self.waited_s > max(self.within_s, TIME_MARGIN * expected_s):
             self.stalled.trip(f"none for {self.waited_s:.0f} s")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from softplc import (
+    MAY_START,
     Alarm,
     Block,
     Command,
@@ -15,16 +16,23 @@ from softplc import (
     Variable,
 )
 
+from ..discharge import DISCHARGE
+
 
 class Tank(Block):
-    """Fills for a burn, and keeps overflowing its weir while the job runs."""
+    """Fills and drains the work tank, and stops the job on low oil, hot oil or fire.
+
+    Fills for a burn, and keeps overflowing its weir while the job runs.
+    """
+
+    role_name = "tank"
 
     cutting = Input(bool, source="path.cutting", delayed=True)
     online = Input(bool, source="{link}.online")
     tank_full = Input(bool, safety=True, doc="The oil stands well above the work")
-    tank_empty = Input(bool)
+    tank_empty = Input(bool, doc="No oil is left in the work tank")
     no_fire = Input(bool, safety=True, doc="The flame detector's loop is closed")
-    temperature_c = Input(float, unit="degC", safety=True)
+    temperature_c = Input(float, unit="degC", safety=True, doc="The oil's temperature")
 
     max_temperature_c = Setting(
         float, 45.0, unit="degC", low=20, high=80, doc="Keep it well under the oil's flash point"
@@ -36,10 +44,10 @@ class Tank(Block):
 
     fill_valve = Output(bool, io=True, doc="Oil flows in")
     drain_valve = Output(bool, io=True, doc="Oil flows out")
-    submerged = Interlock("The work is not under the oil", guards=["discharge"], remedy="Wait")
+    submerged = Interlock("The work is not under the oil", guards=[DISCHARGE], remedy="Wait")
     safe = Interlock(
         "The dielectric is hot or on fire",
-        guards=["discharge", "start"],
+        guards=[DISCHARGE, MAY_START],
         remedy="See the alarm",
     )
     fire = Alarm(

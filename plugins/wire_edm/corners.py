@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 
 from softplc import Block, Event, Input, Machine, Output, Parameter, Program, Setting, Variable
 
-from ..motion import Kind, Toolpath
-from ..motion.toolpath import TOP_X, Floats, X
+from ..discharge import OFF_TIME_SCALE
+from ..motion import FEED_LIMIT, UNLIMITED_MM_S, Column, Floats, Kind, Toolpath
 from .run import wire_diameter_mm
 
-UNLIMITED = 1e6
 CUT_ACROSS = 0.4
 """A trailing point misses a corner by about this share of its lag, times sin(turn / 2)."""
 MAX_LAG_MM = 0.5
@@ -28,8 +27,12 @@ MAX_OFF_TIME = 2.0
 
 
 class CornerControl(Block):
-    """Near a bend, eases feed, energy and tension by the share of the lag that it can bear."""
+    """Keeps corners accurate: it lowers the feed and the energy near them, and raises the tension.
 
+    Each bend allows some lag. The feed is scaled by its ratio to the lag of a straight cut.
+    """
+
+    role_name = "corners"
     period_ms = 10.0
 
     lag_um = Input(float, unit="um", source="lag.lag_um", delayed=True)
@@ -41,18 +44,24 @@ class CornerControl(Block):
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
 
     usually_on = Parameter(True, retain=True, doc="Until the program says M37 or M39")
-    least_share = Parameter(0.1, low=0.02, high=1, doc="Of the feed, at the sharpest corner")
+    least_share = Parameter(0.1, low=0.02, high=1, doc="Share of the feed at the sharpest corner")
     extra_tension = Parameter(0.2, low=0, high=1, doc="Share added at the sharpest corner")
     tolerance_um = Setting(float, 0.3, unit="um", low=0.01, high=100, doc="Error to aim at")
 
-    share = Output(float, safe=1.0, doc="Of the free feed; 1 away from corners")
-    feed_limit_mm_s = Output(float, unit="mm/s", safe=UNLIMITED, pool="feed_limit", doc="Its cap")
-    off_time_scale = Output(float, safe=1.0, pool="off_time_scale", doc="Lowers the energy")
+    share = Output(float, safe=1.0, doc="Share of the free feed allowed; 1 away from corners")
+    feed_limit_mm_s = Output(
+        float,
+        unit="mm/s",
+        safe=UNLIMITED_MM_S,
+        pool=FEED_LIMIT,
+        doc="The cap on the feed near a corner",
+    )
+    off_time_scale = Output(float, safe=1.0, pool=OFF_TIME_SCALE, doc="Lowers the energy")
     tension_scale = Output(float, safe=1.0, doc="Raises the tension")
 
     free_lag_mm = Variable(0.0)
     free_mm_s = Variable(0.0)
-    """The lag and the feed when nothing is eased."""
+    """The lag and the feed when nothing is reduced."""
 
     radius_mm: float
     bends: Floats
@@ -82,7 +91,7 @@ class CornerControl(Block):
         if self.measuring and not self.retreating:
             self._learn(share, dt)
         self.share = share
-        self.feed_limit_mm_s = share * self.free_mm_s if share < 1 else UNLIMITED
+        self.feed_limit_mm_s = share * self.free_mm_s if share < 1 else UNLIMITED_MM_S
         self.off_time_scale = min(share**-0.5, MAX_OFF_TIME)
         self.tension_scale = 1 + self.extra_tension * (1 - share)
 
@@ -94,10 +103,10 @@ class CornerControl(Block):
             self.free_mm_s += (max(self.speed_mm_s, 0.0) - self.free_mm_s) * rate
         elif lag_mm < SLACK * share * self.free_lag_mm:
             # Far less lag than the corner can bear: the feed that was learnt is too low.
-            self.free_mm_s = min(self.free_mm_s * (1 + dt) + 0.001 * dt, UNLIMITED)
+            self.free_mm_s = min(self.free_mm_s * (1 + dt) + 0.001 * dt, UNLIMITED_MM_S)
 
     def _share(self) -> float:
-        starts, ends, borne_mm = self.bends
+        starts, ends, allowed_mm = self.bends
         near_mm = ZONE_LAGS * self.free_lag_mm + ZONE_MM
         behind_mm = self.distance_mm - near_mm
         first = ends.searchsorted(behind_mm - self.radius_mm)
@@ -106,7 +115,7 @@ class CornerControl(Block):
             return 1.0
         # For a wire's radius after a bend the front is lopsided, and pushes the wire aside.
         past = np.maximum(behind_mm - ends[first:last], 0) / self.radius_mm
-        share = float((borne_mm[first:last] / self.free_lag_mm + past).min())
+        share = float((allowed_mm[first:last] / self.free_lag_mm + past).min())
         return min(1.0, max(self.least_share, share))
 
 
@@ -124,28 +133,28 @@ def find_bends(path: Toolpath, stations: Floats, tolerance_mm: float) -> Floats:
 
 
 def _bends(path: Toolpath, rows: NDArray[np.intp], stations: Floats, tolerance_mm: float) -> Floats:
-    borne_mm = np.full((len(rows), 2), np.inf)
-    for column, arcs in ((X, path.arcs[rows, :3]), (TOP_X, path.arcs[rows, 3:])):
+    allowed_mm = np.full((len(rows), 2), np.inf)
+    for column, arcs in ((Column.X, path.arcs[rows, :3]), (Column.TOP_X, path.arcs[rows, 3:])):
         start, end = (
             path.poses[r, column] + 1j * path.poses[r, column + 1] for r in (rows, rows + 1)
         )
         arm, sweep = start - (arcs[:, 0] + 1j * arcs[:, 1]), arcs[:, 2]
         entry = np.where(sweep != 0, 1j * arm * sweep, end - start)
         turn = np.angle(entry[1:] * np.conj((entry * np.exp(1j * sweep))[:-1]))
-        borne_mm[1:, 0] = np.minimum(borne_mm[1:, 0], _at_a_corner(turn, tolerance_mm))
+        allowed_mm[1:, 0] = np.minimum(allowed_mm[1:, 0], _at_a_corner(turn, tolerance_mm))
         # On a long arc the wire runs inside by lag^2 / 2 R; a short one is no worse than a corner.
         on_arc = np.maximum(
             np.sqrt(2 * np.abs(arm) * tolerance_mm), _at_a_corner(sweep, tolerance_mm)
         )
-        borne_mm[:, 1] = np.minimum(borne_mm[:, 1], on_arc)
+        allowed_mm[:, 1] = np.minimum(allowed_mm[:, 1], on_arc)
     rapid = path.kinds[rows] == Kind.RAPID
-    borne_mm[rapid] = np.inf
-    borne_mm[1:, 0][rapid[:-1]] = np.inf
+    allowed_mm[rapid] = np.inf
+    allowed_mm[1:, 0][rapid[:-1]] = np.inf
     ends = np.column_stack([stations[rows], stations[rows + 1]])
-    return np.array([np.repeat(stations[rows], 2), ends.ravel(), borne_mm.ravel()])
+    return np.array([np.repeat(stations[rows], 2), ends.ravel(), allowed_mm.ravel()])
 
 
 def _at_a_corner(turn: Floats, tolerance_mm: float) -> Floats:
     missed = CUT_ACROSS * np.sin(np.minimum(np.abs(turn), np.pi) / 2)
-    borne_mm: Floats = tolerance_mm / np.maximum(missed, 1e-12)
-    return borne_mm
+    allowed_mm: Floats = tolerance_mm / np.maximum(missed, 1e-12)
+    return allowed_mm

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from softplc import HOLD, Alarm, Input, Interlock, Output, Sequence, Setting
 
+from ..discharge import DISCHARGE
 from .run import WireRun
 
 
 class Drum(WireRun):
-    """A slow wire burns through, so the power is off from before it slows until it is up again."""
+    """Runs the fast-wire drum to and fro, and holds the discharge off while it turns round.
+
+    A slow wire burns through, so the power is off from before it slows until it is up again.
+    """
 
     discharging = Input(bool, source="gap.measuring")
     wire_speed_m_s = Input(float, unit="m/s", doc="Signed; positive runs toward `drum_end`")
     drum_start = Input(bool, doc="The switch at one end of the stroke")
-    drum_end = Input(bool, doc="The switch at the other")
+    drum_end = Input(bool, doc="The switch at the other end of the stroke")
 
     cutting_speed_m_s = Setting(float, 7.5, unit="m/s", low=0.1, doc="No discharge below this")
     up_within_s = Setting(float, 3.0, unit="s", low=0.1, doc="Time allowed to reach that speed")
@@ -21,7 +25,7 @@ class Drum(WireRun):
     drum_on = Output(bool, io=True, doc="The drum's motor runs")
     drum_reverse = Output(bool, safe=HOLD, io=True, doc="It runs toward `drum_start`")
     reversals = Output(int, safe=HOLD, doc="Reversals since start-up")
-    at_speed = Interlock("The wire is not up to speed", guards=["discharge"], remedy="Wait")
+    at_speed = Interlock("The wire is not up to speed", guards=[DISCHARGE], remedy="Wait")
     stalled = Alarm(
         "The drum does not reach its speed", remedy="Check its drive and belt, then reset"
     )

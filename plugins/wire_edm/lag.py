@@ -12,14 +12,21 @@ SMOOTHING_S = 0.05
 
 
 class WireLag(Block):
-    """At mid-span, d = q L^2 / (8 (E I / L^2 + T)), with I = pi D^4 / 64 (Huang and Lou, 2012)."""
+    """Estimates how far the wire trails behind its guides, for corner control.
+
+    At mid-span, d = q L^2 / (8 (E I / L^2 + T)), with I = pi D^4 / 64 (Huang and Lou, 2012).
+    """
 
     period_ms = 20.0
 
     current_a = Input(float, unit="A", source="gap.current_a")
     span_mm = Input(float, unit="mm", source="kinematics.span_mm", delayed=True)
     tension_n = Input(
-        float, unit="N", source="tension.measured_n", default=10.0, doc="Wire a constant if fixed"
+        float,
+        unit="N",
+        source="tension.measured_n",
+        default=10.0,
+        doc="The wire's tension; wire a constant if it is fixed",
     )
 
     load_n_m_a = Parameter(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from softplc import Alarm, Input, Interlock, Variable
+from softplc import MAY_START, Alarm, Input, Interlock, Variable
 
 from .threading import Threading
 
@@ -13,11 +13,14 @@ _PROMPTS = {
 
 
 class ManualThreading(Threading):
-    """Pauses for the operator, with a lamp that says what is wanted."""
+    """Stops at a wire break, and asks the operator to thread the wire or take it off.
+
+    Pauses for the operator, with a lamp that says what is wanted.
+    """
 
     dry_run_chosen = Input(bool, source="cmd.dry_run")
 
-    threaded = Interlock("The wire is not threaded", guards=["start"], remedy="Thread the wire")
+    threaded = Interlock("The wire is not threaded", guards=[MAY_START], remedy="Thread the wire")
     broken = Alarm(
         "Wire break",
         remedy="Reset and press start: the machine goes back to the start hole for threading",

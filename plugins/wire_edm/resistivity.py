@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from softplc import Alarm, Block, Input, Interlock, Output, Parameter, Setting
 
+from ..discharge import DISCHARGE
+
 BAND = 0.05
 
 
 class Resistivity(Block):
-    """Sends the water through the resin whenever it falls below its band."""
+    """Keeps the water at its set resistivity, and stops the cut if it conducts too well.
+
+    Sends the water through the resin whenever it falls below its band.
+    """
 
     period_ms = 100.0
 
@@ -27,7 +32,7 @@ class Resistivity(Block):
     measured_ohm_cm = Output(float, unit="ohm cm", doc="The water's resistivity")
     pure = Interlock(
         "The water conducts too well",
-        guards=["discharge"],
+        guards=[DISCHARGE],
         remedy="Wait for the deioniser, or change its resin",
     )
     spent = Alarm(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from softplc import Block, Input, InputError, Machine, Permit, Variable
+from softplc import Block, Input, InputError, Machine, Variable
 
+from ..motion import IN_STEP
 from ..nc import Programs
 
 
@@ -21,7 +22,7 @@ class WireRun(Block):
     retracing = Input(bool, source="path.retracing", delayed=True)
     probing = Input(bool, source="probe.active", default=False, delayed=True)
     whole = Input(bool, source="wire.whole", delayed=True)
-    in_step = Permit("in_step", delayed=True)
+    in_step = IN_STEP.previous()
 
     under_way = Variable(False)
 

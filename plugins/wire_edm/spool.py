@@ -6,11 +6,10 @@ import math
 
 import numpy as np
 
-from softplc import Alarm, Block, Input, Interlock, Machine, Output, Program, Setting
+from softplc import MAY_START, Alarm, Block, Input, Interlock, Machine, Output, Program, Setting
 
 from ..discharge import Condition, Technology, conditions_of
-from ..motion import Kind, Toolpath
-from ..motion.toolpath import Floats
+from ..motion import Floats, Kind, Toolpath
 from .feed import WireFeed
 from .run import wire_diameter_mm
 
@@ -35,7 +34,7 @@ class Spool(Block):
 
     left_m = Output(float, unit="m", doc="Wire on the spool")
     needed_m = Output(float, unit="m", doc="Wire that the rest of the job should take")
-    stocked = Interlock("The spool is empty", guards=["start"], remedy="Fit a full spool")
+    stocked = Interlock("The spool is empty", guards=[MAY_START], remedy="Fit a full spool")
     short = Alarm(
         "The spool will run out before the job ends",
         remedy="Fit a fuller one, or be there to change it",

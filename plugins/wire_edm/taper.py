@@ -7,10 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from softplc import InputError, Interlock, Machine, Origin, Output, Program, Setting
+from softplc import MAY_START, InputError, Interlock, Machine, Origin, Output, Program, Setting
 
-from ..motion import Kinematics, Toolpath
-from ..motion.toolpath import TOP_X, TOP_Y, Floats, X, Y, Z
+from ..motion import Column, Floats, Kinematics, Toolpath
 
 UPRIGHT = 1e-7
 ROUNDING_DEG = 0.005
@@ -20,7 +19,10 @@ ARC_SAMPLES = 64
 
 
 class Taper(Kinematics):
-    """X and Y place the lower guide; U and V place the upper guide relative to it."""
+    """Leans the wire to cut tapers, and refuses a program that leans it too far.
+
+    X and Y place the lower guide; U and V place the upper guide relative to it.
+    """
 
     guides: Setting[str] = Setting(
         Literal["dies", "pulleys", "swivelling"],
@@ -42,7 +44,7 @@ class Taper(Kinematics):
     span_mm = Output(float, unit="mm", doc="Height from guide to guide")
     z_suits = Interlock(
         "Z is not at a height that suits the program",
-        guards=["start"],
+        guards=[MAY_START],
         remedy="Jog Z to a height that `softplc check` gives for it",
     )
 
@@ -67,7 +69,7 @@ class Taper(Kinematics):
         self.above_mm = program.data.get("upper_guide_mm", self.upper_guide_mm)
         # Until a start anchors the job, Z is taken to stand where homing leaves it.
         park_mm = self.axes["z"].park if "z" in self.axes else 0.0
-        self.anchor = [0.0, 0.0, park_mm - float(Toolpath.of(program).poses[0, Z]), 0.0]
+        self.anchor = [0.0, 0.0, park_mm - float(Toolpath.of(program).poses[0, Column.Z]), 0.0]
 
     def joints(self, x: Any, y: Any, z: Any, top_x: Any, top_y: Any, c: Any) -> tuple[Any, ...]:
         slope_x, slope_y = (top_x - x) / self.thickness_mm, (top_y - y) / self.thickness_mm
@@ -100,9 +102,9 @@ class Taper(Kinematics):
                 f"{self.thickness_mm:g} mm, with the guides {self.below_mm:g} mm below and "
                 f"{self.above_mm:g} mm above the bottom face"
             )
-        heights = path.poses[:, Z] - path.poses[0, Z]
+        heights = path.poses[:, Column.Z] - path.poses[0, Column.Z]
         lowest = self.thickness_mm - self.above_mm - float(heights.min())
-        if lowest > self.anchor[2] + path.poses[0, Z]:
+        if lowest > self.anchor[2] + path.poses[0, Column.Z]:
             self._too_low(program, int(path.lines[max(0, heights.argmin() - 1)]), leaning)
         if "z" in self.axes:
             program.data["z_room"] = self._z_room(program, lowest, slopes, heights, leaning)
@@ -155,7 +157,8 @@ def _offsets_mm(path: Toolpath) -> Floats:
     """Per row, how far the top gets from the bottom: in X, in Y, and in all."""
 
     def offsets(poses: Floats) -> Floats:
-        dx, dy = poses[:, TOP_X] - poses[:, X], poses[:, TOP_Y] - poses[:, Y]
+        dx = poses[:, Column.TOP_X] - poses[:, Column.X]
+        dy = poses[:, Column.TOP_Y] - poses[:, Column.Y]
         return np.column_stack([np.abs(dx), np.abs(dy), np.hypot(dx, dy)])
 
     ends = offsets(path.poses)

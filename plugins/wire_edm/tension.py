@@ -15,17 +15,21 @@ from softplc import (
     Variable,
 )
 
+from ..discharge import DISCHARGE
+
 TUNED_FOR_MS = 2.0
 """The gains hold for readings of this age, and shrink on a slower bus."""
 SETTLED = 0.02
 SETTLED_S = 0.04
-ASTRAY = 0.15
+MAX_ERROR = 0.15
 
 
 class Tension(Block):
     """Holds the wire at its set tension by trimming the brake, with a PI loop."""
 
-    tension_n = Input(float, unit="N", doc="From the load cell")
+    role_name = "tension"
+
+    tension_n = Input(float, unit="N", doc="The tension that the load cell measures")
     fresh = Input(bool, source="{link}.fresh", default=True)
     running = Input(bool, source="feed.running")
     scale = Input(float, source="corners.tension_scale", default=1.0, delayed=True)
@@ -41,7 +45,7 @@ class Tension(Block):
     brake = Output(float, unit="%", io=True, doc="Share of the brake's full torque")
     target_n = Output(float, unit="N", doc="The tension being held")
     measured_n = Output(float, unit="N", doc="The wire's tension")
-    steady = Interlock("The wire's tension is not steady", guards=["discharge"], remedy="Wait")
+    steady = Interlock("The wire's tension is not steady", guards=[DISCHARGE], remedy="Wait")
     astray = Alarm(
         "The wire's tension cannot be held",
         remedy="Check the wire's route, the spool and the brake, then reset",
@@ -51,11 +55,11 @@ class Tension(Block):
     settled_s = Variable(0.0)
     unsteady_s = Variable(0.0)
 
-    easing: float
+    gain_scale: float
 
     def setup(self, machine: Machine) -> None:
         device = machine.device_of(self)
-        self.easing = min(1.0, TUNED_FOR_MS / device.period_ms) if device else 1.0
+        self.gain_scale = min(1.0, TUNED_FOR_MS / device.period_ms) if device else 1.0
         if self.setpoint_n > self.max_n:
             raise InputError(
                 machine.locate(self, "setpoint_n"),
@@ -73,12 +77,12 @@ class Tension(Block):
         goal_n, step_n = min(self.setpoint_n * self.scale, self.max_n), self.ramp_n_s * dt
         self.target_n = target_n = min(max(goal_n, self.target_n - step_n), self.target_n + step_n)
         error_n = target_n - self.tension_n
-        force_n = target_n + self.gain * self.easing**0.5 * error_n + self.integral_n
+        force_n = target_n + self.gain * self.gain_scale**0.5 * error_n + self.integral_n
         if 0 <= force_n <= self.full_brake_n or (force_n < 0) == (error_n > 0):
-            self.integral_n += self.gain * error_n * dt / self.integral_s * self.easing
+            self.integral_n += self.gain * error_n * dt / self.integral_s * self.gain_scale
         self.brake = min(max(100 * force_n / self.full_brake_n, 0.0), 100.0)
         if self.steady:
-            self.steady = abs(error_n) < ASTRAY * target_n
+            self.steady = abs(error_n) < MAX_ERROR * target_n
         else:
             settled = abs(goal_n - self.tension_n) < SETTLED * goal_n
             self.settled_s = self.settled_s + dt if settled else 0.0

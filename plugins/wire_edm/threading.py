@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from softplc import HOLD, Event, Input, Interlock, Output, Permit, Variable
+from softplc import HOLD, MAY_HOME, MAY_START, Event, Input, Interlock, Output, Variable
 
-from ..motion import Operation
+from ..discharge import DISCHARGE
+from ..motion import IN_STEP, RECALL, Operation
 
 
 class Threading(Operation):
@@ -13,6 +14,7 @@ class Threading(Operation):
     Subclasses do the threading, whenever it is `needed`.
     """
 
+    role_name = "wire"
     actions = ("thread", "unthread")
 
     wire_ok = Input(bool, safety=True, doc="The wire is threaded and whole")
@@ -21,19 +23,19 @@ class Threading(Operation):
     retracing = Input(bool, source="path.retracing", delayed=True)
     at_entry = Input(bool, source="path.at_entry", delayed=True)
     probing = Input(bool, source="probe.active", default=False, delayed=True)
-    on_path = Permit("in_step", delayed=True)
+    on_path = IN_STEP.previous()
 
     thread_lamp = Output(bool, io=True, live=True, doc="Asks for the wire to be threaded")
     unthread_lamp = Output(bool, io=True, live=True, doc="Asks for the wire to be taken off")
-    recall = Output(bool, safe=HOLD, pool="recall", doc="Going back to the start hole to thread")
+    recall = Output(bool, safe=HOLD, pool=RECALL, doc="Going back to the start hole to thread")
     breaks = Output(int, safe=HOLD, retain=True, doc="Wire breaks so far")
-    whole = Interlock("There is no wire", guards=["discharge"], remedy="Thread the wire")
+    whole = Interlock("There is no wire", guards=[DISCHARGE], remedy="Thread the wire")
     may_home = Interlock(
-        "Homing would drag the wire through the job", guards=["home"], remedy="Take the wire off"
+        "Homing would drag the wire through the job", guards=[MAY_HOME], remedy="Take the wire off"
     )
     may_return = Interlock(
         "The way back to the start hole would drag the wire through the job",
-        guards=["start"],
+        guards=[MAY_START],
         remedy="Take the wire off",
     )
 
@@ -74,13 +76,13 @@ class Threading(Operation):
             self.unthread_lamp = False
             return
         if self.fresh:
-            self._mind_the_wire()
+            self._watch_for_break()
         if self.away and plc.running and self.on_path:
             self.away = False
         self.may_home, self.may_return = not self.wire_ok, not (self.away and self.wire_ok)
         self.unthread_lamp = self.wire_ok and (self.away or not plc.homed)
 
-    def _mind_the_wire(self) -> None:
+    def _watch_for_break(self) -> None:
         in_the_cut = self.cutting or (self.retracing and not self.taken_off)
         if self.at_work and not self.wire_ok:
             self.breaks += 1

@@ -7,20 +7,29 @@ from typing import Any
 
 from softplc import Fault, Input, Output, Setting, Variable
 
-from ...motion.plant.drive import Drive
+from ...motion.plant import Drive
 
 GRIPS_FROM = 0.5
 """The share of its stroke from which the clamp stops the table."""
 
 
 class RotaryDrive(Drive):
-    """Its home switch is closed for the half turn above `home_edge`. A clamped table stays put."""
+    """Simulates a rotary drive and the clamp on its table.
 
-    target = Input(float, unit="deg")
-    release = Input(bool, default=True)
-    feedback = Output(float, unit="deg", io=True)
-    scale = Output(float, unit="deg", io=True, optional=True)
-    clamped = Output(bool, io=True, optional=True)
+    Its home switch is closed for the half turn above `home_edge`. A clamped table stays put.
+    """
+
+    target = Input(float, unit="deg", doc="The angle that the drive is sent to")
+    release = Input(bool, default=True, doc="Opens the clamp")
+    feedback = Output(float, unit="deg", io=True, doc="The motor's count, from 0 to 360")
+    scale = Output(
+        float,
+        unit="deg",
+        io=True,
+        optional=True,
+        doc="The reading of an encoder on the table itself",
+    )
+    clamped = Output(bool, io=True, optional=True, doc="The clamp is closed")
     position = Output(float, unit="deg", doc="Where the table truly is, with its turns counted")
     work = Output(float, unit="deg", doc="The same, in the set-up's coordinates")
     strain = Output(float, unit="deg", doc="The most that the drive has pulled against the clamp")

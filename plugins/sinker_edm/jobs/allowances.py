@@ -9,8 +9,7 @@ import numpy as np
 from softplc import InputError, Origin, Program
 
 from ...discharge import Condition
-from ...motion import Kind, PathBuilder, Toolpath
-from ...motion.toolpath import Floats
+from ...motion import Floats, Kind, PathBuilder, Toolpath
 from .route import RUN_UP_MM
 
 _STRAIGHT = 1e-9

@@ -8,15 +8,18 @@ from softplc import Fault, Input, Output, PlantModel, Setting, Variable
 
 
 class Contactor(PlantModel):
-    """It stays where it is until one coil alone is driven. Opening it under load welds it."""
+    """Simulates the latching contactor that sets the polarity.
 
-    select_positive = Input(bool)
-    select_negative = Input(bool)
+    It stays where it is until one coil alone is driven. Opening it under load welds it.
+    """
+
+    select_positive = Input(bool, doc="The coil for a positive workpiece is driven")
+    select_negative = Input(bool, doc="The coil for a negative workpiece is driven")
     live = Input(bool, source="generator.active")
 
-    positive_closed = Output(bool, safe=True, io=True)
-    negative_closed = Output(bool, io=True)
-    welded = Output(bool)
+    positive_closed = Output(bool, safe=True, io=True, doc="The workpiece is positive")
+    negative_closed = Output(bool, io=True, doc="The workpiece is negative")
+    welded = Output(bool, doc="It was opened under load, and has welded")
 
     travel_s = Setting(float, 0.04, unit="s", low=0, doc="From one pair of contacts to the other")
     stuck = Fault("contactor_stuck", "The polarity contactor does not move")

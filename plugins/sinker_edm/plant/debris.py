@@ -17,26 +17,27 @@ GRAPHITE_A_US = 5000.0
 
 
 class Debris(PlantModel):
-    """It forms with erosion, and leaves by itself, by flushing and by the ram's strokes.
+    """Simulates the debris in a sinker's gap, and the burns that arcs leave.
 
+    It forms with erosion, and leaves by itself, by flushing and by the ram's strokes.
     Each way out weakens as the hole grows deeper for its width.
     """
 
     z = Input(float, unit="mm", source="axis.z.work")
     depth_mm = Input(float, unit="mm", source="stock.depth_mm")
     area_mm2 = Input(float, unit="mm2", source="stock.area_mm2")
-    on_time_us = Input(float, unit="us")
-    off_time_us = Input(float, unit="us")
-    current_a = Input(float, unit="A")
+    on_time_us = Input(float, unit="us", doc="The generator's on time")
+    off_time_us = Input(float, unit="us", doc="The generator's off time")
+    current_a = Input(float, unit="A", doc="The generator's peak current")
     reach_mm = Input(float, unit="mm", source="generator.reach_mm")
     removal_mm3 = Input(float, unit="mm3", source="generator.removal_mm3")
     arc_power_w = Input(float, unit="W", source="generator.arc_power_w")
     jet = Input(float, source="tank.jet")
     through = Input(float, source="tank.through")
 
-    level = Output(float, doc="As the pulses feel it")
-    heat_j = Output(float, unit="J", doc="Left by arcs on one spot")
-    burns = Output(int)
+    level = Output(float, doc="How fouled the gap is; 0 is clean")
+    heat_j = Output(float, unit="J", doc="The heat that arcs have left on one spot")
+    burns = Output(int, doc="Pits that arcs have left in the workpiece")
 
     fouling = Setting(float, 60.0, low=0, doc="The level of a gap that holds its own volume")
     burns_at_j = Setting(float, 4.0, unit="J", low=0.001, doc="The heat that pits the workpiece")

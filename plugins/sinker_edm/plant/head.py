@@ -9,17 +9,20 @@ from softplc import Fault, Input, Output, PlantModel, Setting
 
 
 class Head(PlantModel):
-    """Both motions lag their targets. The spindle takes the shorter way round."""
+    """Simulates a mechanical orbiting head.
 
-    head_on = Input(bool)
-    eccentricity_target_mm = Input(float, unit="mm")
-    rotation_target_deg = Input(float, unit="deg")
+    Both motions lag their targets. The spindle takes the shorter way round.
+    """
+
+    head_on = Input(bool, doc="The head may move")
+    eccentricity_target_mm = Input(float, unit="mm", doc="Where its slide should be")
+    rotation_target_deg = Input(float, unit="deg", doc="Where its spindle should be")
     powered = Input(bool, source="safety.estop_ok", default=True)
 
-    eccentricity_mm = Output(float, unit="mm", io=True)
-    rotation_deg = Output(float, unit="deg", io=True)
-    x = Output(float, unit="mm")
-    y = Output(float, unit="mm")
+    eccentricity_mm = Output(float, unit="mm", io=True, doc="Where its slide is")
+    rotation_deg = Output(float, unit="deg", io=True, doc="Where its spindle is")
+    x = Output(float, unit="mm", doc="The electrode's offset along X")
+    y = Output(float, unit="mm", doc="The electrode's offset along Y")
 
     lag_s = Setting(float, 0.006, unit="s", low=0.001, doc="Time constant of both motions")
     slide_mm_s = Setting(float, 5.0, unit="mm/s", low=0.001, doc="The slide's top speed")

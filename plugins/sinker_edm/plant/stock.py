@@ -22,21 +22,24 @@ PEAK_TO_VALLEY = 5.0
 
 
 class Stock(PlantModel):
-    """A block with its top face at Z0. Its sides can be touched, but not burnt into."""
+    """Simulates a sinker's workpiece and electrode, and measures the cavity and the wear.
+
+    A block with its top face at Z0. Its sides can be touched, but not burnt into.
+    """
 
     x = Input(float, unit="mm", source="axis.x.work")
     y = Input(float, unit="mm", source="axis.y.work")
     z = Input(float, unit="mm", source="axis.z.work")
     turned_deg = Input(float, unit="deg", source="axis.c.work", default=0.0)
-    on_time_us = Input(float, unit="us")
-    current_a = Input(float, unit="A")
+    on_time_us = Input(float, unit="us", doc="The generator's on time")
+    current_a = Input(float, unit="A", doc="The generator's peak current")
     reach_mm = Input(float, unit="mm", source="generator.reach_mm")
     removal_mm3 = Input(float, unit="mm3", source="generator.removal_mm3")
     positive = Input(bool, source="contactor.positive_closed")
 
-    gap_mm = Output(float, unit="mm", safe=FAR_MM, doc="The narrowest; negative in a crash")
-    depth_mm = Output(float, unit="mm", doc="Of the cavity being worked on")
-    area_mm2 = Output(float, unit="mm2", doc="Of the electrode's end")
+    gap_mm = Output(float, unit="mm", safe=FAR_MM, doc="The narrowest gap; negative in a crash")
+    depth_mm = Output(float, unit="mm", doc="The depth of the cavity being worked on")
+    area_mm2 = Output(float, unit="mm2", doc="The area of the electrode's end")
 
     diameter_mm = Setting(
         float, 5.0, unit="mm", low=0.1, high=500, doc="Of the electrode, unless the job gives one"

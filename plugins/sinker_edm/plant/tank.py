@@ -13,28 +13,31 @@ ROOM_C = 22.0
 
 
 class Tank(PlantModel):
-    """It has no relief valve, so that a controller which overdrives the pump is found out."""
+    """Simulates the work tank, the oil's temperature and the flushing circuit.
+
+    It has no relief valve, so that a controller which overdrives the pump is found out.
+    """
 
     period_ms = 10.0
 
-    fill_valve = Input(bool)
-    drain_valve = Input(bool)
-    jet_valve = Input(bool)
-    pressure_valve = Input(bool)
-    suction_valve = Input(bool)
-    pump_percent = Input(float, unit="%")
+    fill_valve = Input(bool, doc="Oil flows in")
+    drain_valve = Input(bool, doc="Oil flows out")
+    jet_valve = Input(bool, doc="The side jet is open")
+    pressure_valve = Input(bool, doc="Oil is pressed through the electrode")
+    suction_valve = Input(bool, doc="Oil is drawn through the electrode")
+    pump_percent = Input(float, unit="%", doc="The flushing pump's speed")
     flow = Input(float, source="fluid.flow")
     power_w = Input(float, unit="W", source="generator.power_w")
 
-    tank_full = Output(bool, io=True)
-    tank_empty = Output(bool, safe=True, io=True)
-    no_fire = Output(bool, safe=True, io=True)
-    filter_ok = Output(bool, safe=True, io=True)
-    temperature_c = Output(float, unit="degC", safe=ROOM_C, io=True)
-    pressure_kpa = Output(float, unit="kPa", io=True)
-    level = Output(float)
+    tank_full = Output(bool, io=True, doc="The oil stands well above the work")
+    tank_empty = Output(bool, safe=True, io=True, doc="No oil is left in the work tank")
+    no_fire = Output(bool, safe=True, io=True, doc="The flame detector's loop is closed")
+    filter_ok = Output(bool, safe=True, io=True, doc="The filter is not clogged")
+    temperature_c = Output(float, unit="degC", safe=ROOM_C, io=True, doc="The oil's temperature")
+    pressure_kpa = Output(float, unit="kPa", io=True, doc="The pressure in the flushing circuit")
+    level = Output(float, doc="The oil's level, from 0 (empty) to 1 (at the weir)")
     jet = Output(float, doc="Strength of the side jet: 1 at 100 kPa")
-    through = Output(float, doc="The same, through the electrode")
+    through = Output(float, doc="Strength of the flow through the electrode, on the scale of `jet`")
 
     fills_in_s = Setting(float, 2.0, unit="s", low=0.1, doc="From empty to the weir, and back")
     head_kpa = Setting(float, 600.0, unit="kPa", low=1, doc="The pump's, at full speed and no flow")

@@ -8,14 +8,18 @@ from typing import Any
 
 from softplc import HOLD, Command, Event, Input, Machine, Output, Parameter, Variable
 
-from ...discharge.probing import Probe
+from ...discharge import Probe
+from ...motion import SHIFT_C, SHIFT_U, SHIFT_V, TURNING
 from ...nc import Programs
 from ..taper import Taper
 from . import routines
 
 
 class WireProbe(Probe):
-    """The wire stays square for later jobs. A ring's centre is followed for the rest of its job."""
+    """Finds edges and centres with the wire, sets the wire upright, and centres a ring.
+
+    The wire stays square for later jobs. A ring's centre is followed for the rest of its job.
+    """
 
     actions = (*Probe.actions, "square_wire")
     cycles = Probe.cycles | {"square": routines.square, "ring": routines.ring}
@@ -31,10 +35,10 @@ class WireProbe(Probe):
     square_v = Output(float, unit="mm", safe=HOLD, retain=True, doc="V with the wire upright")
     ring_x = Output(float, unit="mm", safe=HOLD, doc="From the table's centre to the ring's")
     ring_y = Output(float, unit="mm", safe=HOLD, doc="From the table's centre to the ring's")
-    shift_u = Output(float, unit="mm", safe=HOLD, pool="shift_u", doc="Squaring's share of U")
-    shift_v = Output(float, unit="mm", safe=HOLD, pool="shift_v", doc="Squaring's share of V")
-    shift_c = Output(float, unit="deg", safe=HOLD, pool="shift_c", doc="Centring's share of C")
-    turning = Output(bool, pool="turning", doc="It is turning the table")
+    shift_u = Output(float, unit="mm", safe=HOLD, pool=SHIFT_U, doc="Squaring's share of U")
+    shift_v = Output(float, unit="mm", safe=HOLD, pool=SHIFT_V, doc="Squaring's share of V")
+    shift_c = Output(float, unit="deg", safe=HOLD, pool=SHIFT_C, doc="Centring's share of C")
+    turning = Output(bool, pool=TURNING, doc="It is turning the table")
 
     centred_at_deg: Variable[float | None] = Variable(None)
     """The program's C when this job measured its ring."""

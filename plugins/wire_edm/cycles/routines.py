@@ -6,7 +6,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ...discharge.probing import (
+from ...discharge import (
     CycleError,
     Go,
     Order,

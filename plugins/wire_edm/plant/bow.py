@@ -9,7 +9,10 @@ from softplc import Input, Output, PlantModel, Setting
 
 
 class Bow(PlantModel):
-    """A taut string, loaded evenly where it passes through the stock."""
+    """Simulates how the sparks bow the wire away from the line between its guides.
+
+    A taut string, loaded evenly where it passes through the stock.
+    """
 
     power_w = Input(float, unit="W", source="generator.power_w")
     tension_n = Input(float, unit="N", source="spool.tension_n", default=10.0)
@@ -19,8 +22,8 @@ class Bow(PlantModel):
     thickness_mm = Input(float, unit="mm", source="guides.thickness_mm")
     span_mm = Input(float, unit="mm", source="guides.span_mm")
 
-    x = Output(float, unit="mm", doc="Off the line between the guides, half way up the stock")
-    y = Output(float, unit="mm")
+    x = Output(float, unit="mm", doc="The bow along X, half way up the stock")
+    y = Output(float, unit="mm", doc="The bow along Y, half way up the stock")
 
     force_n_w = Setting(float, 3e-5, unit="N/W", low=0, doc="Push for each watt in the gap")
     settling_s = Setting(float, 0.03, unit="s", low=0.01, doc="The fluid damps the wire")

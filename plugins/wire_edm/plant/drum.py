@@ -2,16 +2,22 @@
 
 from softplc import Input, Output, PlantModel, Setting, Variable
 
+from .pools import COOLING, TORN
+
 
 class WireDrum(PlantModel):
-    drum_on = Input(bool)
-    drum_reverse = Input(bool)
+    """Simulates a fast-wire drum with its end switches, and tears a wire that runs off its end."""
+
+    drum_on = Input(bool, doc="The drum's motor runs")
+    drum_reverse = Input(bool, doc="It runs toward `drum_start`")
     powered = Input(bool, source="safety.estop_ok", default=True)
-    wire_speed_m_s = Output(float, unit="m/s", io=True)
-    drum_start = Output(bool, io=True)
-    drum_end = Output(bool, io=True)
-    cooling = Output(float, pool="cooling", doc="The wire's speed, as a share of its full speed")
-    torn = Output(bool, pool="torn", doc="The drum has run off the end of its wire")
+    wire_speed_m_s = Output(
+        float, unit="m/s", io=True, doc="The wire's speed; positive toward `drum_end`"
+    )
+    drum_start = Output(bool, io=True, doc="The switch at one end of the stroke")
+    drum_end = Output(bool, io=True, doc="The switch at the other end of the stroke")
+    cooling = Output(float, pool=COOLING, doc="The wire's speed, as a share of its full speed")
+    torn = Output(bool, pool=TORN, doc="The drum has run off the end of its wire")
 
     speed_m_s = Setting(float, 9.0, unit="m/s", low=0.1, doc="Full speed")
     acceleration_m_s2 = Setting(float, 40.0, unit="m/s2", low=0.1, doc="Of the wire")

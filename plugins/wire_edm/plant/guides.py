@@ -9,7 +9,10 @@ from softplc import Input, Output, PlantModel, Setting
 
 
 class Guides(PlantModel):
-    """Finds the points at which the wire leaves the guides, and joins them."""
+    """Simulates the guides, and gives the place and the lean of the wire in the stock.
+
+    Finds the points at which the wire leaves the guides, and joins them.
+    """
 
     x = Input(float, unit="mm", source="axis.x.work")
     y = Input(float, unit="mm", source="axis.y.work")
@@ -17,14 +20,18 @@ class Guides(PlantModel):
     u = Input(float, unit="mm", source="axis.u.position", default=0.0)
     v = Input(float, unit="mm", source="axis.v.position", default=0.0)
 
-    bottom_x = Output(float, unit="mm", doc="Where the line crosses the stock's bottom face")
-    bottom_y = Output(float, unit="mm")
-    top_x = Output(float, unit="mm")
-    top_y = Output(float, unit="mm")
-    slope_x = Output(float, doc="Millimetres aside for each one up")
-    slope_y = Output(float)
+    bottom_x = Output(
+        float, unit="mm", doc="X of the line between the guides, on the stock's bottom face"
+    )
+    bottom_y = Output(
+        float, unit="mm", doc="Y of the line between the guides, on the stock's bottom face"
+    )
+    top_x = Output(float, unit="mm", doc="X of that line on the top face")
+    top_y = Output(float, unit="mm", doc="Y of that line on the top face")
+    slope_x = Output(float, doc="Millimetres along X for each one up")
+    slope_y = Output(float, doc="Millimetres along Y for each one up")
     below_mm = Output(float, unit="mm", doc="From the lower guide to the stock")
-    thickness_mm = Output(float, unit="mm")
+    thickness_mm = Output(float, unit="mm", doc="The stock's thickness")
     span_mm = Output(float, unit="mm", doc="From guide to guide")
 
     kind: Setting[str] = Setting(Literal["dies", "pulleys", "swivelling"], "dies", doc="Of guide")

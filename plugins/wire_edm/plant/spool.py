@@ -7,6 +7,8 @@ from typing import Any
 
 from softplc import Input, Output, PlantModel, Setting, Variable
 
+from .pools import COOLING, TORN
+
 ROLLER_S = 0.04
 BRAKE_S = 0.015
 SLIP_PER_N = 0.003
@@ -17,18 +19,21 @@ SNAG_S = 0.25
 
 
 class WireSpool(PlantModel):
-    """The spool runs out of true, the brake's wheel has a flat, and turns catch on one another."""
+    """Simulates a one-way wire's spool, brake and rollers, and so its speed and tension.
 
-    roller_speed_m_s = Input(float, unit="m/s")
-    brake = Input(float, unit="%")
+    The spool runs out of true, the brake's wheel has a flat, and turns catch on one another.
+    """
+
+    roller_speed_m_s = Input(float, unit="m/s", doc="The speed asked of the rollers")
+    brake = Input(float, unit="%", doc="Share of the brake's full torque")
     powered = Input(bool, source="safety.estop_ok", default=True)
     threaded = Input(bool, source="wire.wire_ok", delayed=True)
 
-    wire_speed_m_s = Output(float, unit="m/s", io=True)
-    tension_n = Output(float, unit="N", io=True)
-    spool_kg = Output(float, unit="kg", io=True)
-    cooling = Output(float, pool="cooling", doc="1 at a speed that renews the wire in time")
-    torn = Output(bool, pool="torn", doc="Pulled apart, or run out")
+    wire_speed_m_s = Output(float, unit="m/s", io=True, doc="The wire's speed")
+    tension_n = Output(float, unit="N", io=True, doc="The wire's tension")
+    spool_kg = Output(float, unit="kg", io=True, doc="The wire left on the spool")
+    cooling = Output(float, pool=COOLING, doc="1 at a speed that renews the wire in time")
+    torn = Output(bool, pool=TORN, doc="Pulled apart, or run out")
 
     wire_diameter_mm = Setting(float, unit="mm", low=0.005, high=1, doc="As wound")
     density_kg_m3 = Setting(float, 8500.0, unit="kg/m3", low=1000, doc="Of the wire")

@@ -26,7 +26,10 @@ STEP_FLUSHING = 0.3
 
 
 class Stock(PlantModel):
-    """It is clamped round the wire when the wire first runs, so homing meets nothing."""
+    """Simulates the workpiece of a wire machine, and measures what was cut from it.
+
+    It is clamped round the wire when the wire first runs, so homing meets nothing.
+    """
 
     x = Input(float, unit="mm", source="guides.bottom_x")
     y = Input(float, unit="mm", source="guides.bottom_y")
@@ -44,10 +47,10 @@ class Stock(PlantModel):
     discharging = Input(bool, source="generator.active")
 
     gap_mm = Output(float, unit="mm", safe=FAR_MM, doc="Negative where the wire presses on metal")
-    debris = Output(float)
+    debris = Output(float, doc="How fouled the kerf is; 0 is clean")
     flushing = Output(float, safe=1.0, doc="Share of the flow that enters the kerf")
-    push_x = Output(float, doc="The sparks' mean direction, away from the metal")
-    push_y = Output(float)
+    push_x = Output(float, doc="The X part of the sparks' mean direction, away from the metal")
+    push_y = Output(float, doc="The Y part of the sparks' mean direction, away from the metal")
 
     wire_diameter_mm = Setting(float, unit="mm", low=0.005, high=1, doc="As threaded")
     start_hole_mm = Setting(float, 0.5, unit="mm", low=0.01, high=50, doc="Diameter")

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Fault, Input, Output, PlantModel, Pool, Setting, Variable
+from softplc import Fault, Input, Output, PlantModel, Setting, Variable
+
+from .pools import COOLING, TORN
 
 ARC_HEAT = 4.0
 """How much more an arc heats the wire than a spark of the same power."""
@@ -12,23 +14,25 @@ CUTTING_S = 0.15
 
 
 class Wire(PlantModel):
-    thread_lamp = Input(bool)
-    unthread_lamp = Input(bool)
-    cutter_on = Input(bool, default=False)
-    threader_on = Input(bool, default=False)
+    """Simulates the wire: how it heats and breaks, and how it is cut and threaded."""
+
+    thread_lamp = Input(bool, doc="Asks the operator to thread the wire")
+    unthread_lamp = Input(bool, doc="Asks the operator to take the wire off")
+    cutter_on = Input(bool, default=False, doc="The cutter closes on the wire")
+    threader_on = Input(bool, default=False, doc="The jet carries the wire down")
     powered = Input(bool, source="safety.estop_ok", default=True)
-    cooling = Pool("cooling", max, 0.0)
-    torn = Pool("torn", any, False)
+    cooling = COOLING
+    torn = TORN
     flow = Input(float, source="fluid.flow")
     flushing = Input(float, source="stock.flushing", delayed=True)
     power_w = Input(float, unit="W", source="generator.power_w")
     arc_power_w = Input(float, unit="W", source="generator.arc_power_w")
     gap_mm = Input(float, unit="mm", source="stock.gap_mm", delayed=True)
 
-    wire_ok = Output(bool, safe=True, io=True)
-    running = Output(bool)
+    wire_ok = Output(bool, safe=True, io=True, doc="The wire is threaded and whole")
+    running = Output(bool, doc="The wire is moving")
     heat = Output(float, doc="The wire breaks at 1")
-    breaks = Output(int)
+    breaks = Output(int, doc="Wire breaks so far")
 
     capacity_w = Setting(float, 400.0, unit="W", low=0.001, doc="What a running, wet wire survives")
     heating_s = Setting(float, 0.15, unit="s", low=0.001, doc="Time constant of its temperature")
