@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -39,6 +39,18 @@ def set_option() -> click.Option:
     )
 
 
+@contextlib.contextmanager
+def diagnosing(machine: str, overrides: Sequence[str]) -> Iterator[None]:
+    """If the machine does not load, reports the errors of the later stages too."""
+    try:
+        yield
+    except InputError:
+        from softplc.runtime.preflight import diagnose
+
+        diagnose(machine, overrides)
+        raise
+
+
 def machine_command(
     program: Literal["required", "optional", "none"] = "required",
 ) -> Callable[[Callable[..., None]], click.Command]:
@@ -55,13 +67,8 @@ def machine_command(
             if program != "none":
                 given = {str(o.name): flags.pop(str(o.name)) for o in _program_options()}
                 flags["options"] = {key: v for key, v in given.items() if v is not None}
-            try:
+            with diagnosing(machine, overrides):
                 loaded = load_machine(machine, overrides)
-            except InputError:
-                from softplc.runtime.preflight import diagnose
-
-                diagnose(machine, overrides)
-                raise
             function(machine=loaded, **flags)
 
         params: list[click.Parameter] = [click.Argument(["machine"])]
