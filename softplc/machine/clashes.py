@@ -2,25 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from softplc.core.declarations import Input
 from softplc.core.instance import Instance
 from softplc.files.errors import Origin, Problems
+from softplc.machine.plugins import Plugins, blaming
 
 
 def check_claims(
-    claims: Iterable[tuple[str, str]], lines: Mapping[str, Origin], usual: Origin, found: Problems
+    plugins: Plugins,
+    extensions: list[tuple[str, Any]],
+    lines: Mapping[str, Origin],
+    usual: Origin,
+    found: Problems,
 ) -> None:
-    """`claims` pairs a plugin with what it claims. `lines` has the line that loads a plugin."""
-    owners: dict[str, str] = {}
-    for plugin, claim in claims:
-        if (owner := owners.setdefault(claim, plugin)) != plugin:
-            found.add(
-                lines.get(plugin) or lines.get(owner) or usual,
-                f"the plugins '{owner}' and '{plugin}' both define {claim}; "
-                "load only one of them, or rename it in one",
-            )
+    """A plugin may take a claim over only from one that it requires, which loads before it.
+
+    `lines` has the line that loads a plugin, unless another plugin brings it along.
+    """
+    owners: dict[str, set[str]] = defaultdict(set)
+    for plugin, items in extensions:
+        own = _with_required(plugins, plugin)
+        with blaming(lines.get(plugin, usual), f"the plugin '{plugin}' is broken"):
+            for claims in (_listed(getattr(item, "claims", ())) for item in items):
+                rivals = (
+                    (rival, claim) for claim in claims for rival in sorted(owners[claim] - own)
+                )
+                if clash := next(rivals, None):
+                    found.add(
+                        lines.get(plugin) or lines.get(clash[0], usual),
+                        f"the plugins '{clash[0]}' and '{plugin}' both define {clash[1]}; "
+                        "load only one of them, or rename it in one",
+                    )
+                for claim in claims:
+                    owners[claim] = owners[claim] - own | {plugin}
+
+
+def _with_required(plugins: Plugins, name: str) -> set[str]:
+    reached, waiting = set(), [name]
+    while waiting:
+        reached.add(name := waiting.pop())
+        required = getattr(plugins.manager.get_plugin(name), "REQUIRES", ())
+        waiting += set(_listed(required)) - reached
+    return reached
+
+
+def _listed(names: Any) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def check_roles(blocks: list[Instance], found: Problems) -> None:

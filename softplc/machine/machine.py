@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -60,7 +60,7 @@ class Machine:
         self._add_devices(self._found)
         self._extensions = self.plugins.results("softplc_extensions")
         loading = self.document.locate("plugins")
-        clashes.check_claims(self._claims(loading), named, loading, self._found)
+        clashes.check_claims(self.plugins, self._extensions, named, loading, self._found)
         blocks = self.instantiate("blocks")
         clashes.check_roles(blocks, self._found)
         self.warnings = list(clashes.misnamed(blocks))
@@ -69,13 +69,6 @@ class Machine:
         if found is None:
             self._found.raise_any()
             self._found = None
-
-    def _claims(self, origin: Origin) -> Iterator[tuple[str, str]]:
-        for plugin, items in self._extensions:
-            with blaming(origin, f"the plugin '{plugin}' is broken"):
-                for item in items:
-                    claims = getattr(item, "claims", ())
-                    yield from ((plugin, c) for c in ([claims] if type(claims) is str else claims))
 
     def _add_devices(self, problems: Problems) -> None:
         for name, settings in self.description.devices.items():
@@ -173,6 +166,10 @@ class Machine:
     def extensions(self, kind: type[T]) -> list[T]:
         """What the loaded plugins offer of one class."""
         return [item for _, items in self._extensions for item in items if isinstance(item, kind)]
+
+    def plugin_of(self, extension: object) -> str:
+        """The name of the plugin that offers one of the `extensions`."""
+        return next(name for name, items in self._extensions if any(i is extension for i in items))
 
     def device_of(self, block: Block) -> Device | None:
         name = self.description.blocks[block.name].device or ""

@@ -27,11 +27,17 @@ def test_two_plugins_cannot_claim_one_thing(install, write, claims):
         load_machine(write("m.yaml", "title: t\nplugins: [one, two]"))
 
 
-def test_a_clash_with_a_required_plugin_is_reported_at_the_line_that_loads_both(install, write):
-    install("one", CLAIMING.format(claims=("it",)))
-    install("two", "REQUIRES = ['one']\n" + CLAIMING.format(claims=("it",)) + ROLES)
-    with pytest.raises(InputError, match=r"m.yaml:3: .*'one' and 'two' both define it;"):
-        load_machine(write("m.yaml", "title: t\nblocks:\n  leader: {type: two.leader}"))
+def test_a_plugin_takes_a_claim_over_only_from_one_that_it_requires(install, write):
+    claiming = CLAIMING.format(claims=("it", "its twin"))
+    install("base", claiming)
+    install("middle", "REQUIRES = 'base'")
+    install("one", "REQUIRES = ['middle']" + claiming)
+    install("two", "REQUIRES = ['base']" + claiming)
+    machine = load_machine(write("m.yaml", "plugins: [one, base]"))
+    assert machine.plugin_of(machine.extensions(object)[-1]) == "one"
+    with pytest.raises(InputError, match=r"m.yaml:1: .*'one' and 'two' both define it;") as error:
+        load_machine(write("m.yaml", "plugins: [one, two]"))
+    assert len(error.value.problems) == 1
 
 
 def test_different_claims_live_together(install, write):
