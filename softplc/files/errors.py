@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import difflib
+import heapq
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 MAX_PROBLEMS = 100
+MAX_CHOICES = 12
+_SHORTLIST = 60
+"""Only this many names get the slow, close comparison."""
+_ALIKE = 0.6
 
 
 class Origin(NamedTuple):
@@ -57,13 +62,35 @@ class Problems:
             raise InputError(*self.found[0], *self.found[1:])
 
 
+def likeness(word: str, name: str) -> float:
+    """From 0 to 1. In a dotted name the last part counts most, since many share the rest."""
+    word, name = word[:200].lower(), name[:200].lower()
+    whole = difflib.SequenceMatcher(None, name, word).ratio()
+    if "." not in name:
+        return whole
+    ends = name.rpartition(".")[2], word.rpartition(".")[2]
+    return (whole + difflib.SequenceMatcher(None, *ends).ratio()) / 2
+
+
+def nearest(word: str, known: Iterable[str]) -> list[str]:
+    """All the names, with those most like `word` first."""
+    names, padded = sorted(set(known)), f".{word[:200].lower()}."
+    pairs = {padded[at : at + 2] for at in range(len(padded) - 1)}
+
+    def shared(name: str) -> float:
+        return sum(map(f".{name.lower()}.".__contains__, pairs)) / (len(name) + len(padded))
+
+    best = heapq.nlargest(_SHORTLIST, names, key=shared) if word else []
+    best.sort(key=lambda name: (-likeness(word, name), name))
+    return list(dict.fromkeys(best + names))
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The second half of an "unknown name" message."""
-    by_lower = {name.lower(): name for name in sorted(known)}
-    close = difflib.get_close_matches(word[:200].lower(), by_lower, n=1)
-    if close:
-        return f"did you mean '{by_lower[close[0]]}'?"
-    if not by_lower:
+    names = nearest(word, known)
+    if not names:
         return "there are none to choose from"
-    names = list(by_lower.values())
-    return f"use one of: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}"
+    if likeness(word, names[0]) >= _ALIKE:
+        return f"did you mean '{names[0]}'?"
+    more = ", ..." if len(names) > MAX_CHOICES else ""
+    return f"use one of: {', '.join(names[:MAX_CHOICES])}{more}"

@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar
 
 import pydantic
 
-from softplc.files.errors import Problems, suggest
-from softplc.files.yaml_reader import Section
+from softplc.files.errors import Problems, nearest, suggest
+from softplc.files.yaml_reader import QUOTE_IT, Section
 
 Name = Annotated[str, pydantic.StringConstraints(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)]
 Text = Annotated[str, pydantic.StringConstraints(min_length=1, max_length=200)]
@@ -54,8 +54,8 @@ def validate(model: type[M], section: Section) -> M:
         for detail in error.errors():
             path = tuple(step for step in detail["loc"] if step != "[key]")
             key = next((str(step) for step in reversed(path) if isinstance(step, str)), "")
-            if detail["type"] == "extra_forbidden" and detail["input"] == {} and key.isdigit():
-                message = f"'{key}' stands alone after a comma; write numbers with a decimal point"
+            if detail["type"] == "extra_forbidden" and " " in key:
+                message = f"unknown key '{key}'; if it is part of the text before it, {QUOTE_IT}"
             elif detail["type"] == "extra_forbidden":
                 known = [name for owner in _models_at(model, path[:-1]) for name in _keys(owner)]
                 message = f"unknown key '{key}'; {suggest(key, known)}"
@@ -88,6 +88,9 @@ def _describe(key: str, value: Any, reason: str) -> str:
     reason = reason.removeprefix("Value error, ").replace("Input should", "it should")
     reason = re.sub(r"a valid dictionary.*", "lines of the form 'key: value'", reason)
     reason = reason.partition(", unable to ")[0]
+    if isinstance(value, str) and re.fullmatch(r"it should be ('[^']*', )*'[^']*' or '.*'", reason):
+        *others, last = nearest(value, re.findall(r"'([^']*)'", reason))
+        reason = f"it should be {', '.join(map(repr, others))} or {last!r}"
     if isinstance(value, dict | list) and (value or "it should" not in reason):
         return f"'{key}': {reason}" if key else reason
     if isinstance(value, str) and re.fullmatch(r"[-+]?\d+,\d+", value):

@@ -12,16 +12,18 @@ from typing import Any
 
 import yaml
 
-from softplc.files.errors import InputError, Origin
+from softplc.files.errors import InputError, Origin, Problems
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 32
 MAX_VALUES = 200_000
+QUOTE_IT = "put quotes round it"
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}")
 _HEX = re.compile(r"0[xX][0-9a-fA-F]{1,16}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_COLON = re.compile(r"\s*:")
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -72,12 +74,14 @@ def parse_yaml(text: str, file: str) -> Any:
         raise InputError(Origin(file), f"YAML is limited to {MAX_BYTES // 2**20} MiB; split it")
     try:
         # Text pasted from a web page has no-break spaces, which look like any other.
-        return _Builder(text.replace("\xa0", " "), file).document()
+        return _Builder(text.replace("\xa0", " ").removeprefix("\ufeff"), file).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        remedy = "check quotes, colons and indentation (no tabs)"
+        if "flow" in (error.context or ""):
+            remedy = f"close each bracket, and if a text holds a comma or a colon, {QUOTE_IT}"
         raise InputError(
-            Origin(file, line),
-            f"not valid YAML ({error.problem}); check quotes, colons and indentation (no tabs)",
+            Origin(file, line), f"not valid YAML ({error.problem}); {remedy}"
         ) from None
     except (yaml.YAMLError, UnicodeError):
         control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text)
@@ -102,7 +106,8 @@ class _Builder:
 
     def __init__(self, text: str, file: str) -> None:
         self.events = yaml.parse(text, Loader=_Loader)
-        self.file = file
+        self.text, self.file = text, file
+        self.problems = Problems()
         self.values = 0
         self.anchors: dict[str, tuple[Any, int, int]] = {}
         """Each anchor's value, with its size and height once expanded."""
@@ -115,6 +120,7 @@ class _Builder:
                 if documents:
                     raise InputError(self.origin(event), "a second document; keep one per file")
                 documents.append(self.value(next(self.events), 0))
+        self.problems.raise_any()
         return documents[0] if documents else None
 
     def origin(self, event: Any) -> Origin:
@@ -142,7 +148,7 @@ class _Builder:
             while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
                 value.append(self.value(item, depth + 1))
         else:
-            value = self.mapping(origin, depth)
+            value = self.mapping(origin, depth, event.flow_style)
         if event.anchor:
             self.anchors[event.anchor] = value, self.values - before, self.deepest - depth
         self.deepest = max(self.deepest, deepest)
@@ -158,20 +164,50 @@ class _Builder:
         if self.values > MAX_VALUES:
             raise InputError(origin, f"more than {MAX_VALUES} values once aliases are expanded")
 
-    def mapping(self, origin: Origin, depth: int) -> Section:
+    def has_colon(self, key: Any) -> bool:
+        return bool(_COLON.match(self.text, key.end_mark.index))
+
+    def refuse_split(self, first: Any, last: Any) -> None:
+        """A comma has cut a value into pieces, and YAML takes all but the first for keys."""
+        whole = " ".join(self.text[first.start_mark.index : last.end_mark.index].split())
+        shown = whole if len(whole) <= 80 else f"{whole[:77]}..."
+        if re.fullmatch(r"[-+]?\d+,\d+", whole):
+            problem = (
+                f"'{last.value}' stands alone after a comma; write numbers with a decimal point"
+            )
+        elif re.fullmatch(r"\w+:\S+", last.value):
+            problem = f"'{last.value[:80]}' has no value; put a space after the colon"
+        else:
+            problem = f'inside {{...}} a comma ends the value; {QUOTE_IT}, as in "{shown}", '
+            problem += "or write 'key: value' after the comma"
+        self.problems.add(self.origin(first), problem)
+
+    def mapping(self, origin: Origin, depth: int, braced: bool) -> Section:
         section = Section(origin)
+        last: Any = None
+        """Inside braces, the value before this key if it is text without quotes."""
+        pieces: dict[Any, list[Any]] = {}
         while not isinstance(key := next(self.events), yaml.MappingEndEvent):
             where = self.origin(key)
             if not isinstance(key, yaml.ScalarEvent):
                 raise InputError(where, "a key must be a plain name")
+            if last and not self.has_colon(key):
+                next(self.events)
+                self.count(1, where)
+                pieces.setdefault(last, []).append(key)
+                continue
             if key.value in section:
                 first = section.origins[key.value].line
                 raise InputError(where, f"'{key.value}' repeats line {first}; keep one of them")
             event = next(self.events)
             value = self.value(event, depth + 1)
+            bare = isinstance(event, yaml.ScalarEvent) and event.value and not event.style
+            last = event if braced and bare else None
             # A heading with nothing under it must not act as null, which removes what is inherited.
             blank = value is None and getattr(event, "value", None) == ""
             section.put(key.value, Section(where) if blank else value, where)
+        for first, rest in pieces.items():
+            self.refuse_split(first, rest[-1])
         if "<<" in section:
             merged, where = section.pop("<<"), section.origins.pop("<<")
             for source in merged if isinstance(merged, list) else [merged]:
