@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from softplc.core.codegen import Function
 from softplc.core.declarations import HOLD, Output, Pool
 from softplc.core.image import Tag, tags_of
 from softplc.core.instance import Instance
 from softplc.core.ordering import run_order
+from softplc.core.values import WrongValueError, checked_pins, holds, plain, suspicion, vet
 from softplc.core.wiring import Feed, Wiring
-from softplc.files.errors import InputError
+from softplc.files.errors import InputError, Problems
 
 
 class Engine:
@@ -35,6 +37,10 @@ class Engine:
         self.order = run_order(self.wiring.feeds)
         self.halted = [False] * len(self.order)
         """Blocks that have raised are left out until `leave_out` lets them back."""
+        # The core's own blocks make their values from checked ones, so they need no check.
+        self._pins = [{} if i.plugin == "softplc" else checked_pins(i.node) for i in self.order]
+        self._held = [[key for key, pin in pins.items() if holds(pin)] for pins in self._pins]
+        self._check_first_values()
         self._period_s = period_s
         self._failed = failed
         self.run: Callable[[int], None] = self.compile_run()
@@ -42,10 +48,46 @@ class Engine:
         self.drive_in_fault: Callable[[], None] = self._compile_drive(lambda pin: pin.live)
         self.drive_safe: Callable[[], None] = self._compile_drive(lambda pin: False)
 
-    def halt(self, index: int, error: Exception) -> None:
-        """Takes the block at `index` out of the scan, with its outputs safe."""
+    def _check_first_values(self) -> None:
+        problems = Problems()
+        for instance, pins in zip(self.order, self._pins, strict=True):
+            node = instance.node
+            for key, pin in pins.items():
+                deed = f"declares {node.name}.{key} with "
+                try:
+                    if pin.type is not str:
+                        plain(pin.initial, pin.type)
+                    deed = ""
+                    vet(node, key, pin)
+                except WrongValueError as error:
+                    blame = f"the plugin '{instance.plugin}' {deed}{error}; tell its author"
+                    problems.add(node.origin, blame)
+        problems.raise_any()
+
+    def call(self, index: int, action: Callable[[Any], None]) -> None:
+        """Does something to the block at `index` other than a scan, under the same guard."""
+        node = self.order[index].node
+        before = [getattr(node, key) for key in self._held[index]]
+        try:
+            action(node)
+            for key, pin in self._pins[index].items():
+                vet(node, key, pin)
+        except Exception as error:
+            self.halt(index, error, before)
+
+    def halt(self, index: int, error: Exception, before: Sequence[Any]) -> None:
+        """Takes the block at `index` out of the scan, with its outputs safe.
+
+        `before` has the last good values of the pins that have no safe one.
+        """
         instance = self.order[index]
         self.halted[index] = True
+        good = dict(zip(self._held[index], before, strict=True))
+        for key, checked in self._pins[index].items():
+            try:
+                vet(instance.node, key, checked)
+            except WrongValueError:
+                setattr(instance.node, key, good.get(key, checked.initial))
         for key, pin in instance.node.declared(Output):
             if pin.safe is not HOLD:
                 setattr(instance.node, key, pin.safe)
@@ -66,14 +108,28 @@ class Engine:
                 code.add(stamp % index)
             every = instance.every
             due = f" and n % {every} == {index % every}" if every > 1 else ""
-            code.add(f"if not {code.bind(self.halted)}[{index}]{due}:", "    try:")
-            code.add(*self._copies(code, instance, delayed=False), indent=2)
-            code.add(f"{code.bind(instance.node)}.scan({self._period_s * every!r})", indent=2)
-            code.add("except Exception as error:", indent=1)
-            code.add(f"{code.bind(self)}.halt({index}, error)", indent=2)
+            code.add(f"if not {code.bind(self.halted)}[{index}]{due}:")
+            code.add(*self._guarded_scan(code, index), indent=1)
         if stamps:
             code.add(stamp % len(self.order))
         return code.compile()
+
+    def _guarded_scan(self, code: Function, index: int) -> list[str]:
+        instance, held = self.order[index], self._held[index]
+        body = self._copies(code, instance, delayed=False)
+        body.append(f"node.scan({self._period_s * instance.every!r})")
+        for key, pin in self._pins[index].items():
+            check = f"{code.bind(vet)}(node, {key!r}, {code.bind(pin)})"
+            body.append(f"if {suspicion(f'node.{key}', pin.type)}: {check}")
+        before = ", ".join(f"held{number}" for number in range(len(held)))
+        return [
+            f"node = {code.bind(instance.node)}",
+            *(f"held{number} = node.{key}" for number, key in enumerate(held)),
+            "try:",
+            *(f"    {line}" for line in body),
+            "except Exception as error:",
+            f"    {code.bind(self)}.halt({index}, error, [{before}])",
+        ]
 
     def _copies(self, code: Function, instance: Instance, delayed: bool) -> list[str]:
         return [

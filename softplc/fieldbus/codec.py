@@ -27,6 +27,12 @@ def value_range(point: Point) -> tuple[float, float]:
     return low, high
 
 
+def fits(tag: Tag, point: Point) -> bool:
+    value, (low, high) = tag.read(), value_range(point)
+    kinds = int | float if tag.type is float else int
+    return tag.type is bool or (isinstance(value, kinds) and low <= value <= high)
+
+
 def compile_decoder(
     spans: list[Span], tags: dict[str, Tag], low_first: bool
 ) -> Callable[[bytes], None]:

@@ -9,9 +9,15 @@ from softplc.core.alarms import Alarm
 from softplc.core.block import Block
 from softplc.core.declarations import HOLD, Diagnostic, Interlock, Output, Variable
 from softplc.core.image import Cell, Tag
-from softplc.fieldbus.codec import ENCODING_ERRORS, compile_decoder, compile_encoder, value_range
+from softplc.fieldbus.codec import (
+    ENCODING_ERRORS,
+    compile_decoder,
+    compile_encoder,
+    fits,
+    value_range,
+)
 from softplc.fieldbus.device import Device
-from softplc.fieldbus.profile import EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME, Point
+from softplc.fieldbus.profile import EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME
 from softplc.fieldbus.transport import NO_REPLY
 
 CONNECT_GRACE_MS = 2000.0
@@ -171,16 +177,10 @@ class Port(Block):
         compile_decoder(self.spec.writes, last, self.spec.low_first)(self.outputs)
         for name, point in self.spec.points.items():
             tag = self.points[name]
-            if name not in self.spec.inputs and not _fits(tag, point):
+            if name not in self.spec.inputs and not fits(tag, point):
                 low, high = value_range(point)
                 self.overflow.trip(f"{tag.name} is {tag.read()!r}, outside {low:g} to {high:g}")
                 tag.write(last[name].read())
                 for command in self.spec.commands:
                     if name in command.points:
                         self.points[command.name].write(False)
-
-
-def _fits(tag: Tag, point: Point) -> bool:
-    value, (low, high) = tag.read(), value_range(point)
-    kinds = int | float if tag.type is float else int
-    return tag.type is bool or (isinstance(value, kinds) and low <= value <= high)

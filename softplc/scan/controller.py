@@ -21,6 +21,7 @@ from softplc.core.sequence import Progress
 from softplc.core.sequence import Sequence as Steps
 from softplc.core.states import Event
 from softplc.core.supervisor import Supervisor
+from softplc.core.values import WrongValueError
 from softplc.fieldbus.port import Port
 from softplc.machine.machine import Machine
 from softplc.scan.forcing import Forceable
@@ -207,18 +208,14 @@ class Controller:
 
     def _tell(self, call: Callable[[Block], None]) -> None:
         for index, instance in enumerate(self.engine.order):
-            try:
-                if instance.node is not self.plc:
-                    call(instance.node)
-            except Exception as error:
-                self.engine.halt(index, error)
+            if instance.node is not self.plc:
+                self.engine.call(index, call)
 
     def _block_failed(self, instance: Instance, error: Exception) -> None:
         if instance.node is self.plc:
             raise error
         self.plc.halted.append(instance.node.name)
         *_, (frame, line) = traceback.walk_tb(error.__traceback__)
-        self.plc.crashed.trip(
-            f"{instance.node.name} of the plugin '{instance.plugin}' raised "
-            f"{type(error).__name__} at {Path(frame.f_code.co_filename).name}:{line}: {error}"
-        )
+        raised = f"raised {type(error).__name__} at {Path(frame.f_code.co_filename).name}:{line}: "
+        deed = f"{'' if isinstance(error, WrongValueError) else raised}{error}"
+        self.plc.crashed.trip(f"{instance.node.name} of the plugin '{instance.plugin}' {deed}")

@@ -1,0 +1,81 @@
+"""What a tag may hold. A block's tags are checked as soon as it has run, before any is read."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from numbers import Integral
+from typing import Any
+
+from softplc.core.declarations import HOLD, Command, Diagnostic, Output, Parameter, Pin
+from softplc.core.node import Node
+
+_WANTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+class WrongValueError(Exception):
+    """A tag was given a value that it cannot hold."""
+
+
+def plain(value: Any, kind: type) -> Any:
+    """`value` as data that every reader of a tag of this kind can take, or a WrongValueError.
+
+    Numbers pass for one another. Those of other classes, such as numpy's, become Python's own,
+    because a recording cannot hold them.
+    """
+    if isinstance(value, str):
+        if kind is str:
+            return str(value)
+    elif kind is not str and _is_number(value, finite=kind is int):
+        if type(value) in (bool, int, float):
+            return value
+        return kind(value) if kind is bool or isinstance(value, Integral) else float(value)
+    raise WrongValueError(f"{_shown(value)}, which is not {_WANTED[kind]}")
+
+
+def _is_number(value: Any, finite: bool) -> bool:
+    try:
+        # This takes just what a snapshot takes; float() would read text as well.
+        return math.isfinite(value) or not finite
+    except OverflowError:
+        raise WrongValueError("a number too large for a tag") from None
+    except (TypeError, ValueError):
+        return False
+
+
+def _shown(value: Any) -> str:
+    try:
+        return " ".join(reprlib.repr(value).split())
+    except ValueError:
+        return f"a very large {type(value).__name__}"
+
+
+def checked_pins(node: Node) -> dict[str, Pin[Any]]:
+    """The pins that are tags of a type that the HMI and the devices take."""
+    pins = node.declared(Output | Diagnostic | Parameter | Command)
+    return {key: pin for key, pin in pins if pin.type in _WANTED}
+
+
+def holds(pin: Pin[Any]) -> bool:
+    """It has no safe value, so after a wrong one it goes back to the one before."""
+    return isinstance(pin, Parameter) or (isinstance(pin, Output) and pin.safe is HOLD)
+
+
+def suspicion(value: str, kind: type) -> str:
+    """The source of a quick test, which is false for nearly every value that is right."""
+    if kind is bool:
+        return f"{value} is not False and {value} is not True"
+    if kind is int:
+        return f"type(v := {value}) is not int or not {-(2**63)} < v < {2**63}"
+    return f"type({value}) is not {kind.__name__}"
+
+
+def vet(node: Node, key: str, pin: Pin[Any]) -> None:
+    """Makes a pin's value plain, or raises a WrongValueError that names both."""
+    value = getattr(node, key, None)
+    if pin.type is str and value is pin.initial:
+        return  # A text that is declared to start as None is shown as such.
+    try:
+        setattr(node, key, plain(value, pin.type))
+    except WrongValueError as error:
+        raise WrongValueError(f"set {node.name}.{key} to {error}") from None
