@@ -8,13 +8,14 @@ READY := .venv/has-dev
 
 # Installs the project with one of its extras.
 .venv/has-%: pyproject.toml constraints.txt
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
-	touch $@
+	@echo "Installing into .venv"
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	@touch $@
 
 demo: $(RUNS)
-	mkdir -p out
-	$(BIN)/softplc simulate wire_fast examples/latch.iso --thickness 2 --plot out/demo.png
+	@mkdir -p out
+	@$(BIN)/softplc simulate wire_fast examples/latch.iso --thickness 2 --plot out/demo.png
 	@echo "The cut stock is drawn in out/demo.png"
 
 console: $(RUNS)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +35,9 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     help="Inject a fault, in seconds after the process begins.",
 )
 @click.option("--no-operator", is_flag=True, help="Only home and start; confirm nothing.")
+@click.option(
+    "--verbose", is_flag=True, help="Log every event, and give each figure under its JSON key."
+)
 def command(
     machine: Machine,
     program_file: str,
@@ -49,11 +51,15 @@ def command(
     plot: Path | None,
     faults: tuple[str, ...],
     no_operator: bool,
+    verbose: bool,
 ) -> None:
     """Run a job on the simulated machine, in virtual time."""
+    from softplc.sim.fault_outcomes import fault_outcomes
+    from softplc.sim.progress import progress_bar
     from softplc.sim.recorder import recording
     from softplc.sim.report import Report
     from softplc.sim.simulation import Simulation
+    from softplc.sim.summary import keyed, summary
     from softplc.sim.trace import TraceWriter
 
     plt = pyplot(plot) if plot else None
@@ -63,6 +69,8 @@ def command(
     sim = Simulation(machine, program, seed=seed, dry_run=dry_run, attended=not no_operator)
     for number, fault in enumerate(faults, 1):
         sim.plant.inject(fault, Origin("--fault", number))
+    title, logged = f"{Path(program_file).name} on {machine.name}", verbose or as_json
+    pauses = _follow_events(sim, logged)
     with contextlib.ExitStack() as stack:
         if trace:
             sim.watchers.append(TraceWriter(sim.plant, stack.enter_context(trace.open("w"))))
@@ -71,57 +79,49 @@ def command(
         if report:
             page = stack.enter_context(report.open("w", encoding="utf-8", errors="replace"))
             sim.watchers.append(watcher := Report(sim, program))
-        stack.enter_context(_progress(sim))
-        result = sim.run_job()
+        stack.enter_context(progress_bar(sim, title, alone=not logged))
+        result = sim.run_job() | {"faults": fault_outcomes(sim)}
         if report:
             page.write(watcher.page(result))
     if plt:
         figure, axes = plt.subplots(figsize=(10, 7), layout="constrained")
-        for model in sim.plant.models.values():
-            model.draw(axes)
-        axes.set_title(f"{Path(program_file).name} on {machine.name}, simulated")
+        sim.plant.draw(axes)
+        axes.set_title(f"{title}, simulated")
         figure.savefig(plot, dpi=150)
-    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(_lines(result)))
-    click.get_current_context().exit(0 if result["state"] == "complete" else 1)
+    refusals = [f"{n.source}: {n.text}" for n in sim.notices if n.kind == "refused"]
+    lines = keyed(result) if verbose else summary(result, pauses, refusals)
+    click.echo(json.dumps(result, indent=2) if as_json else "\n".join(lines))
+    click.get_current_context().exit(_judge(result))
 
 
-@contextlib.contextmanager
-def _progress(sim: Simulation) -> Iterator[None]:
-    """Logs the notices, under a progress bar where there is a terminal."""
-    from rich.console import Console
-    from rich.progress import Progress, TextColumn
-
+def _follow_events(sim: Simulation, logged: bool) -> list[str]:
+    """Returns a list that gains the reason for each pause."""
+    from softplc.core.states import Event
     from softplc.scan.notices import configure_logging, log_notice
 
     configure_logging()
-    console, plc, logged = Console(stderr=True), sim.controller.plc, 0
-    columns = *Progress.get_default_columns(), TextColumn("{task.fields[clock]:.0f} s simulated")
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Running", total=100, clock=0)
+    plc, seen, pauses = sim.controller.plc, 0, []
 
-        def show() -> None:
-            nonlocal logged
-            while logged < len(plc.notices):
-                log_notice(plc.notices[logged])
-                logged += 1
-            if not plc.scans % 1000:
-                bar.update(task, completed=plc.progress, clock=sim.time_s)
+    def follow() -> None:
+        nonlocal seen
+        while seen < len(plc.notices):
+            notice, seen = plc.notices[seen], seen + 1
+            if logged:
+                log_notice(notice)
+            if (notice.kind, notice.source) == ("state", Event.PAUSE):
+                pauses.append(plc.message)
 
-        sim.watchers.append(show)
-        yield
+    sim.watchers.append(follow)
+    return pauses
 
 
-def _lines(result: dict[str, Any], indent: str = "") -> Iterator[str]:
-    for key, value in result.items():
-        if key == "version" or value in ("", [], {}, None):
-            continue
-        if isinstance(value, dict):
-            yield f"{indent}{key}{' (simulated)' if key == 'part' else ''}:"
-            yield from _lines(value, indent + "  ")
-        elif isinstance(value, list):
-            yield f"{indent}{key}:"
-            yield from (f"{indent}  {item}" for item in value)
-        else:
-            yield f"{indent + key + ':':24}{value}"
+def _judge(result: dict[str, Any]) -> int:
+    """Tells what was wrong with the injected faults, and returns the exit status."""
+    complete, missed = result["state"] == "complete", False
+    for number, fault in enumerate(result["faults"], 1):
+        wrong = complete and not fault["fired"]
+        missed |= wrong
+        if fault["problem"]:
+            line = f"{Origin('--fault', number)}: '{fault['fault']}' {fault['problem']}"
+            click.echo(line if wrong else f"warning: {line}", err=True)
+    return 2 if missed else 0 if complete else 1

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
+import sys
 from collections.abc import Callable, Iterable
 from multiprocessing.process import BaseProcess
 from typing import Any
+
+from softplc.files.errors import InputError
 
 
 def fork(name: str, work: Callable[[], None], foreign: Iterable[Any]) -> BaseProcess:
@@ -18,7 +21,10 @@ def fork(name: str, work: Callable[[], None], foreign: Iterable[Any]) -> BasePro
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         for end in foreign:
             end.close()
-        work()
+        try:
+            work()
+        except InputError as error:
+            sys.exit(str(error))
 
     process = multiprocessing.get_context("fork").Process(target=child, name=name)
     process.start()

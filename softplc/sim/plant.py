@@ -5,29 +5,21 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
 from typing import Any
 
 from softplc.core.engine import Engine
 from softplc.core.image import Tag
 from softplc.core.instance import Instance
 from softplc.core.plant_model import Bench, Fault, PlantModel
+from softplc.core.values import WrongValueError
+from softplc.fieldbus.codec import ENCODING_ERRORS, fits, value_range
 from softplc.fieldbus.device import Device
-from softplc.files.errors import InputError, Origin, suggest
+from softplc.files.errors import InputError, Origin, nearest, suggest
 from softplc.machine.machine import Machine
-from softplc.sim.faults import parse_fault
+from softplc.machine.plugins import blaming
+from softplc.sim.faults import Switch, Window, parse_fault, watch_reads
 from softplc.sim.virtual_device import VirtualDevice
-
-# What a fault sets while in force: an object, its attribute, and the value.
-_Switch = tuple[Any, str, bool]
-
-
-@dataclass
-class _Window:
-    switches: list[_Switch]
-    start_s: float
-    end_s: float
-    open: bool = False
 
 
 class Plant:
@@ -46,15 +38,19 @@ class Plant:
         self.models: dict[str, PlantModel] = {i.node.name: i.node for i in instances}
         for name, model in self.models.items():
             model.bench, model.random = self.bench, random.Random(f"{seed}:{name}")
-            model.setup()
+            with _blamed(model):
+                model.setup()
         self._devices = list(self.devices.values())
         terminals = [tag for device in self._devices for tag in device.points.values()]
-        self.engine = Engine(instances, terminals, self.period_s, _reraise)
+        self.engine = Engine(instances, terminals, self.period_s, _model_failed)
         self.tags = self.engine.tags
         self.steps = 0
         self.stuck: dict[Tag, Any] = {}
         """Device inputs that report a fixed value, whatever the models say."""
-        self._windows: list[_Window] = []
+        self.injected: list[Window] = []
+        self.cancelled_s: float | None = None
+        """When the faults that had not begun were last dropped."""
+        self._windows: list[Window] = []
         # One step before any master looks, so that the registers show the machine at rest.
         self.step()
 
@@ -71,15 +67,32 @@ class Plant:
         self.engine.drive()
         for tag, value in self.stuck.items():
             tag.write(value)
-        for device in self._devices:
-            device.publish()
+        try:
+            for device in self._devices:
+                device.publish()
+        except ENCODING_ERRORS:
+            self._refuse_misfits()
+            raise
         self.steps += 1
         self.bench.time_s = self.steps * self.period_s
+
+    def _refuse_misfits(self) -> None:
+        for tag, output in self.engine.wiring.drivers.items():
+            _, device, name = tag.name.split(".", 2)
+            if not fits(tag, point := self.machine.devices[device].points[name]):
+                low, high = value_range(point)
+                raise InputError(
+                    output.owner.origin,
+                    f"the plant model {output.owner.name} set {output.name} to {tag.read()!r}, but "
+                    f"{tag.name} holds {tag.type.__name__} values from {low:g} to {high:g}; "
+                    "correct the model, or the profile's type or scale",
+                )
 
     def restock(self, setup: Mapping[str, Any]) -> None:
         self.bench.setup = setup
         for model in self.models.values():
-            model.restock()
+            with _blamed(model):
+                model.restock()
 
     def inject(self, fault: str, origin: Origin | None = None) -> None:
         """Schedules `KIND[:TARGET]@START[+DURATION]`, in seconds after the process begins."""
@@ -88,7 +101,19 @@ class Plant:
         switches, momentary = self._switches(kind, target, origin)
         if duration_s is None:
             duration_s = 0.0 if momentary else math.inf
-        self._windows.append(_Window(switches, start_s, start_s + max(duration_s, self.period_s)))
+        end_s = start_s + max(duration_s, self.period_s)
+        stretched = duration_s < self.period_s and not momentary
+        of_models = [switch for switch in switches if isinstance(switch[0], PlantModel)]
+        for switch in of_models:
+            watch_reads(switch, self._felt)
+        window = Window(fault, switches, start_s, end_s, stretched, felt=not of_models)
+        self.injected.append(window)
+        self._windows.append(window)
+
+    def _felt(self, switch: Switch) -> None:
+        for window in self._windows:
+            if window.open and not window.felt:
+                window.felt = switch in window.switches
 
     def set_fault(self, name: str, active: bool = True) -> None:
         """Switches `KIND[:TARGET]` on or off at once."""
@@ -98,6 +123,7 @@ class Plant:
     def cancel_faults(self) -> None:
         """Drops the scheduled faults that have not begun."""
         self._windows = [window for window in self._windows if window.open]
+        self.cancelled_s = self.bench.time_s
 
     @property
     def disturbed(self) -> bool:
@@ -107,15 +133,29 @@ class Plant:
     def trace(self) -> dict[str, float]:
         row = {"t": self.bench.time_s}
         for model in self.models.values():
-            row |= model.trace()
+            try:
+                row |= model.trace()
+            except Exception:
+                with _blamed(model):
+                    raise
         return row
 
     def measure(self) -> dict[str, Any]:
         """What the models find on the stock."""
-        return {key: v for model in self.models.values() for key, v in model.summary().items()}
+        found: dict[str, Any] = {}
+        for model in self.models.values():
+            with _blamed(model):
+                found |= model.summary()
+        return found
 
-    def _switches(self, kind: str, target: str, origin: Origin) -> tuple[list[_Switch], bool]:
-        known: dict[str, dict[str, _Switch]] = {
+    def draw(self, axes: Any) -> None:
+        """Draws the stock on matplotlib axes."""
+        for model in self.models.values():
+            with _blamed(model):
+                model.draw(axes)
+
+    def _switches(self, kind: str, target: str, origin: Origin) -> tuple[list[Switch], bool]:
+        known: dict[str, dict[str, Switch]] = {
             "link_loss": {name: (d, "connected", False) for name, d in self.devices.items()},
             "power_loss": {name: (d, "powered", False) for name, d in self.devices.items()},
         }
@@ -129,7 +169,8 @@ class Plant:
             raise InputError(origin, f"this machine has no fault '{kind}'; {suggest(kind, known)}")
         fault, targets = declared.get(kind), known[kind]
         if (target or (fault and fault.targeted)) and target not in targets:
-            raise InputError(origin, f"write {kind}:NAME, with NAME one of {', '.join(targets)}")
+            choices = ", ".join(nearest(target, targets))
+            raise InputError(origin, f"write {kind}:NAME, with NAME one of {choices}")
         switches = [targets[target]] if target else list(targets.values())
         return switches, bool(fault and fault.momentary)
 
@@ -138,7 +179,7 @@ class Plant:
         changed = [w for w in self._windows if w.open != (w.start_s <= elapsed_s < w.end_s)]
         if changed:
             for window in changed:
-                window.open = not window.open
+                window.open, window.fired = not window.open, True
                 _set(window.switches, False)
             # Windows may overlap, so those still open have the last word.
             for window in self._windows:
@@ -146,10 +187,19 @@ class Plant:
                     _set(window.switches, True)
 
 
-def _set(switches: list[_Switch], active: bool) -> None:
+def _set(switches: list[Switch], active: bool) -> None:
     for owner, attribute, value in switches:
         setattr(owner, attribute, value == active)
 
 
-def _reraise(instance: Instance, error: Exception) -> None:
-    raise error
+def _blamed(model: PlantModel) -> AbstractContextManager[None]:
+    return blaming(model.origin, f"the plant model {model.name} failed", type(model))
+
+
+def _model_failed(instance: Instance, error: Exception) -> None:
+    model = instance.node
+    if isinstance(error, WrongValueError):
+        author = f"the author of {type(model).__module__}"
+        raise InputError(model.origin, f"the plant model {model.name} {error}; tell {author}")
+    with _blamed(model):
+        raise error
