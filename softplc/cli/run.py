@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from softplc.cli.arguments import machine_command
+from softplc.files.errors import Problems
 
 if TYPE_CHECKING:
     from softplc.machine.machine import Machine
@@ -40,12 +41,17 @@ def command(
     """Run the controller in real time. Nothing moves until it is told to."""
     import structlog
 
+    from softplc.runtime.preflight import assemble
     from softplc.runtime.runtime import ProcessLostError
     from softplc.runtime.service import Launch, serve
     from softplc.scan.notices import configure_logging
 
     configure_logging()
     program = machine.load_program(program_file, **options) if program_file else None
+    problems = Problems()
+    for warning in assemble(machine, program.setup if program else {}, problems, with_plant=sim):
+        structlog.get_logger().warning("description", text=warning)
+    problems.raise_any()
     for warning in program.warnings if program else ():
         click.echo(f"warning: {warning}", err=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from typing import Any
 
-from softplc.files.errors import Problems
+from softplc.files.errors import InputError, Problems
 from softplc.files.sources import Sources
-from softplc.hmi.registers.register_map import described_map
+from softplc.hmi.registers.register_map import RegisterMap
 from softplc.machine.machine import Machine
-from softplc.machine.plugins import blaming
+from softplc.runtime.advice import Assembly, advise
 from softplc.scan.controller import Controller
+from softplc.scan.timing import PluginTimer
 from softplc.sim.plant import Plant
 
 
@@ -28,17 +28,26 @@ def diagnose(name: str, overrides: Sequence[str]) -> None:
     problems.raise_any()
 
 
-def assemble(machine: Machine, setup: dict[str, Any], problems: Problems) -> list[str]:
+def assemble(
+    machine: Machine, setup: dict[str, Any], problems: Problems, with_plant: bool = True
+) -> list[str]:
     """Errors go to `problems`. Returns the warnings."""
-    warnings: list[str] = []
+    plant = None
     with problems.gathering():
-        if problems.found:
-            Controller(machine)  # With blocks missing, the map would only add false errors.
-        else:
-            warnings += described_map(machine).warnings
-    # A model that stumbles over an error already found is not to blame.
-    blamed = blaming(machine.document.locate("plant"), "a plant model failed")
-    with problems.gathering(), nullcontext() if problems.found else blamed:
-        if machine.description.plant:
-            Plant(machine, setup)
-    return warnings
+        controller = Controller(machine)
+        # With blocks missing, the map would only add false errors.
+        if not problems.found:
+            PluginTimer(controller.engine)
+            served = RegisterMap(machine, controller.tags)
+    with problems.gathering():
+        try:
+            if with_plant and machine.description.plant:
+                plant = Plant(machine, setup).engine
+        except InputError as error:
+            # A model that stumbles over an error already found is not to blame.
+            if not (problems.found and error.__cause__):
+                raise
+    if problems.found:
+        return []
+    built = Assembly(machine, controller.engine, {*controller.tags, *served.registers}, plant)
+    return [*machine.warnings, *served.warnings, *advise(built)]

@@ -14,8 +14,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import structlog
-
 from softplc.core.program import Program
 from softplc.hmi import access
 from softplc.hmi.history import History
@@ -57,8 +55,6 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
         compiler = stack.enter_context(Compiler(machine))
         runtime = Runtime(machine, launch.program, launch.sim, state=state)
         register_map = RegisterMap(machine, runtime.tags)
-        for warning in register_map.warnings:
-            structlog.get_logger().warning("register map", text=warning)
         folder = ProgramFolder(_programs_path(launch, stack))
         history = History(state / "history.sqlite" if state else None)
         stack.callback(history.close)

@@ -1,0 +1,73 @@
+"""The tags that plugins ask to have shown, on the console and in reports."""
+
+from __future__ import annotations
+
+import linecache
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from softplc.core.engine import Engine
+from softplc.files.errors import Origin
+from softplc.hmi.display import Plot, Readout, Shares
+from softplc.machine.machine import NODE_KINDS, Machine
+from softplc.sim.charts import Chart
+
+PLANT = "plant:"
+
+
+class Shown(NamedTuple):
+    plugin: str
+    label: str
+    tag: str
+
+
+def shown_tags(machine: Machine) -> Iterator[Shown]:
+    for plugin, items in machine.plugins.results("softplc_extensions"):
+        for item in items:
+            if isinstance(item, Readout):
+                label, tags = item.label, [item.tag, item.full_scale]
+            elif isinstance(item, Shares):
+                label, tags = item.label, [*item.parts.values()]
+            elif isinstance(item, Plot):
+                label, tags = item.label, [tag for pair in item.marks.values() for tag in pair]
+            elif isinstance(item, Chart):
+                label, tags = item.title, [*item.series.values()]
+            else:
+                continue
+            yield from (Shown(plugin, label, tag) for tag in tags if isinstance(tag, str))
+
+
+def is_optional(tag: str, machine: Machine, section: str, engine: Engine) -> bool:
+    """Whether a missing tag belongs to a part that this machine does without, and is no slip."""
+    owner, _, key = tag.rpartition(".")
+    if tag.startswith(("device.", "link.")):
+        return tag.split(".")[1] not in machine.devices
+    nodes = {instance.node.name: instance.node for instance in engine.order}
+    family = owner.rpartition(".")[0]
+    if family and owner not in nodes:
+        # Such as axis.z.position, where there is only axis.x.position.
+        kin = (node for name, node in nodes.items() if name.startswith(f"{family}."))
+        if any(key in node.declarations for node in kin):
+            return True
+    catalogue = machine.plugins.catalogue(*NODE_KINDS[section])
+    offered = (kind for offers in catalogue.values() for kind in offers.values())
+    return any(
+        key in kind.declarations and not any(isinstance(node, kind) for node in nodes.values())
+        for kind in offered
+    )
+
+
+def place_of(shown: Shown, machine: Machine) -> Origin:
+    """The line of the plugin that names the tag, or else the description's list of plugins."""
+    module = machine.plugins.manager.get_plugin(shown.plugin)
+    if file := getattr(module, "__file__", None):
+        beside = (
+            sorted(Path(file).parent.glob("*.py")) if getattr(module, "__package__", "") else []
+        )
+        for path in (Path(file), *beside):
+            for number, line in enumerate(linecache.getlines(str(path)), 1):
+                if re.search(rf"""["']{re.escape(shown.tag)}["']""", line):
+                    return Origin(str(path), number)
+    return machine.document.locate("plugins")
