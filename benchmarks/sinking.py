@@ -1,4 +1,4 @@
-"""The die sinking figures in docs/sinking-results.md, all measured by the simulated machine.
+"""The die sinking figures in docs/sinking.md, all measured by the simulated machine.
 
 python benchmarks/sinking.py [cavity] [polarity] [hole] [sweep]
 """
