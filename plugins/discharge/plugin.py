@@ -6,6 +6,7 @@ from .contact import ContactGuard
 from .gap import GapMonitor
 from .generator import Generator
 from .probing import Probe
+from .process import PROCESS
 from .pump import Pump
 from .servo import GapServo
 from .technology import Technology
@@ -41,6 +42,7 @@ def softplc_extensions() -> list[object]:
         "Short": "gap.short_share",
     }
     return [
+        PROCESS,
         Readout("Gap voltage", "gap.voltage_v", 1, "generator.open_voltage_v"),
         Readout("Current", "gap.current_a", 2),
         Readout("Condition", "generator.condition"),

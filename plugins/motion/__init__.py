@@ -21,6 +21,7 @@ from .pools import (
     TURNING,
     UNLIMITED_MM_S,
 )
+from .process import Process
 from .ramps import approach_speed, ramp_speed
 from .toolpath import Column, Floats, Kind, PathBuilder, Toolpath
 
@@ -48,6 +49,7 @@ __all__ = [
     "Kinematics",
     "Operation",
     "PathBuilder",
+    "Process",
     "Toolpath",
     "approach_speed",
     "ramp_speed",

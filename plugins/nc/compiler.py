@@ -47,9 +47,8 @@ def _read(content: bytes, job: Job) -> Toolpath:
     if _DWG.match(content):
         raise InputError(Origin(job.file), "this is a DWG drawing; save it as DXF")
     text = "" if content.startswith(BINARY_DXF) else program_text(content, job.file)
-    for offered in job.machine.extensions(Format):
-        if offered.recognises(text):
-            return offered.read(text, job)
+    if offered := _offered_format(text, job):
+        return offered.read(text, job)
     if content.startswith(BINARY_DXF) or _DXF.search(text[:20_000]):
         from .drawing.cycle import cut_drawing
 
@@ -63,3 +62,19 @@ def _read(content: bytes, job: Job) -> Toolpath:
     # A long program's text is as large as one of its arrays.
     del text
     return iso.path_of(control, job)
+
+
+def _offered_format(text: str, job: Job) -> Format | None:
+    """Formats that share a name were checked when the machine was loaded. Others meet only here."""
+    plugin_of = job.machine.plugin_of
+    if not (fitting := [f for f in job.machine.extensions(Format) if f.recognises(text)]):
+        return None
+    first, *others = fitting
+    for other in others:
+        if other.name != first.name and plugin_of(other) != plugin_of(first):
+            raise InputError(
+                Origin(job.file),
+                f"the plugins '{plugin_of(first)}' and '{plugin_of(other)}' both recognise this "
+                f"file, as the formats '{first.name}' and '{other.name}'; load only one of them",
+            )
+    return first

@@ -9,7 +9,7 @@ from typing import Any
 
 from softplc import InputError, Machine, Origin, Program, Section, read_bytes, suggest
 
-from ..discharge import Condition, Technology, conditions_of
+from ..motion import Process
 from .settings import MAX_OFFSET_MM, MAX_THICKNESS_MM, Programs
 
 MAX_FILE_BYTES = 128 * 2**20
@@ -33,14 +33,17 @@ class Job:
             )
         if not 0 <= options.get("offset", 0) <= MAX_OFFSET_MM:
             raise InputError(Origin("--offset"), f"give an offset from 0 to {MAX_OFFSET_MM:g} mm")
-        self.condition = machine.section(Technology).condition
+        self._process = next(reversed(machine.extensions(Process)), None)
+        self.condition = self._process.first_condition(machine) if self._process else ""
+        """The condition that a path starts with; empty on a machine that has none."""
         if "condition" in options:
             self.condition = self.known_condition(options["condition"], Origin("--condition"))
         self.digest = hashlib.sha256()
 
     @cached_property
-    def conditions(self) -> dict[str, Condition]:
-        return conditions_of(self.machine)
+    def conditions(self) -> dict[str, Any]:
+        """By name. On an EDM machine each is a `Condition` of the technology table."""
+        return dict(self._process.conditions(self.machine)) if self._process else {}
 
     @property
     def has_wire(self) -> bool:
@@ -48,28 +51,36 @@ class Job:
 
     @property
     def wire_mm(self) -> float:
-        """The wire's diameter; 0 on a sinker."""
+        """The wire's diameter; 0 on a machine without one."""
         return self.settings.wire_diameter_mm or 0.0
 
     @property
     def words(self) -> dict[str, Any]:
         """The process words that a path starts with."""
-        return {"condition": self.condition}
+        return {"condition": self.condition} if self.condition else {}
 
     def known_condition(self, name: str, origin: Origin) -> str:
         """A condition's name as the machine's table spells it."""
         for known in (name, name.upper()):
             if known in self.conditions:
                 return known
+        if not self.conditions:
+            raise InputError(origin, f"this machine has no conditions; remove {name}")
         raise InputError(origin, f"there is no condition {name}; {suggest(name, self.conditions)}")
 
-    def offset_mm(self, condition: str | None = None) -> float:
+    def offset_mm(self, condition: str | None = None, origin: Origin | None = None) -> float:
         """The offset where a program gives none: --offset, or the wire's radius and the gap."""
         if "offset" in self.options:
             return float(self.options["offset"])
+        if not self._process:
+            raise InputError(
+                origin or Origin(self.file),
+                "the offset has no value, and this machine has no conditions to give one; "
+                "write it in the program, or give --offset",
+            )
         # A condition that the table lacks is refused before the job runs, but not by `path`.
         row = self.conditions.get(condition or "", self.conditions[self.condition])
-        return self.wire_mm / 2 + row.gap_mm
+        return self.wire_mm / 2 + self._process.overcut_mm(row)
 
     def locate(self, *keys: str | int) -> Origin:
         """The line of a YAML job's key."""

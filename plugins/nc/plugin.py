@@ -12,7 +12,7 @@ from softplc import Machine, Program, Schema, hookimpl
 from .settings import DialectName, Programs
 
 API_VERSION = 1
-REQUIRES = ("motion", "discharge")
+REQUIRES = ("motion",)
 
 
 @hookimpl

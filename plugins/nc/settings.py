@@ -21,13 +21,18 @@ class WorkOffset(Schema):
 
 
 class Programs(Schema):
-    wire_diameter_mm: float | None = Field(None, gt=0, le=1, description="Absent on a sinker")
+    wire_diameter_mm: float | None = Field(
+        None, gt=0, le=1, description="Absent on a machine without a wire"
+    )
     thickness_mm: float = Field(
         10.0, gt=0, le=MAX_THICKNESS_MM, description="Unless the job gives it"
     )
     dialect: DialectName = Field("iso", description="How ISO programs are read without --dialect")
     start_height_mm: float = Field(
-        0.5, gt=0, le=100, description="A sinker's electrode starts this far above Z0"
+        0.5,
+        gt=0,
+        le=100,
+        description="A tool that is no wire, such as an electrode, starts this far above Z0",
     )
     offsets_mm: dict[int, Annotated[float, Field(ge=0, le=MAX_OFFSET_MM)]] = Field(
         {}, description="The offset table, by the number that a program's D or H names"

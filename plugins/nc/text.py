@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
 import unicodedata
 
@@ -36,6 +37,13 @@ def shown(text: str) -> str:
     """A piece of a program, fit for a message."""
     printable = "".join(c if c.isprintable() else "?" for c in text.strip()[:40])
     return f"'{printable}{'...' * (len(text.strip()) > 40)}'"
+
+
+@functools.lru_cache(maxsize=512)
+def code_name(letter: str, number: str) -> str:
+    """G1, G01 and G001 are all G01."""
+    whole, _, tenths = number.partition(".")
+    return f"{letter}{int(whole):02d}{f'.{tenths}' if tenths.strip('0') else ''}"
 
 
 def count_lines(text: str) -> int:

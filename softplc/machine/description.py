@@ -16,6 +16,7 @@ from softplc.machine.hmi_settings import HmiSettings
 
 MAX_ENTRIES = 1000
 CORE_NAMES = ("plc", "cmd", "link", "device")
+FILE_KEYS = ("extends", "include", "version")
 
 _DOTTED = r"^[a-z][a-z0-9_]{0,59}(\.[a-z0-9_]{1,30}){0,3}$"
 DottedName = Annotated[str, StringConstraints(pattern=_DOTTED)]
@@ -65,7 +66,7 @@ class Reading:
         self._document, self._problems = document, problems
         self.lost: dict[str, set[str]] = {"devices": set(), "blocks": set(), "plant": set()}
         """The entries that had to be left out."""
-        known = [*Description.model_fields, *models, "extends", "include", "version"]
+        known = [*Description.model_fields, *models, *FILE_KEYS]
         for key in document.without(known):
             problems.add(document.locate(key), f"unknown key '{key}'; {suggest(key, known)}")
         core = document.without(set(document) - set(Description.model_fields))

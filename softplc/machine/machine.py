@@ -51,6 +51,7 @@ class Machine:
         self.name = Path(files.read("machines", name)[0]).stem
         named = plugins_named(self.document)
         self.plugins = Plugins(named)
+        self.plugins.load_readers(self.document)
         self._found: Problems | None = found or Problems()
         self._reading = Reading(self.document, self.plugins.sections(), self._found)
         self.description = self._reading.description

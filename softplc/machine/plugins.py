@@ -15,8 +15,9 @@ import pluggy
 
 from softplc.files.errors import InputError, Origin, Problems, suggest
 from softplc.files.validation import Schema
+from softplc.files.yaml_reader import Section
 from softplc.machine import hookspec
-from softplc.machine.description import Description
+from softplc.machine.description import FILE_KEYS, Description
 
 CORE = "softplc"
 _OURS = re.compile(r"/softplc/(core|files|machine)/|<")
@@ -67,6 +68,14 @@ class Plugins:
             with problems.gathering():
                 self._load(name, origin)
         problems.raise_any()
+
+    def load_readers(self, document: Section) -> None:
+        """Loads the plugin that `softplc.sections` names for a key that no loaded plugin reads."""
+        unread = document.keys() - {*Description.model_fields, *FILE_KEYS, *self.sections()}
+        for point in entry_points(group="softplc.sections") if unread else ():
+            for name, points in installed().items():
+                if point.name in unread and points[0].value == point.value:
+                    self._load(name, document.locate(point.name))
 
     def _load(self, name: str, origin: Origin, needed_by: str = "") -> None:
         if name in self._origins:

@@ -19,6 +19,10 @@ class _Pass(NamedTuple):
     condition: str
     offset_mm: float
 
+    @property
+    def words(self) -> dict[str, str]:
+        return {"condition": self.condition} if self.condition else {}
+
 
 def _pose(point: complex) -> tuple[float, ...]:
     return (point.real, point.imag, 0.0) * 2
@@ -29,12 +33,14 @@ class Cutter:
         self.keys, self.job, self.passes = keys, job, list[_Pass]()
         for number, given in enumerate(keys.passes):
             origin = job.locate("passes", number, "condition")
-            condition = job.known_condition(given.condition or job.condition, origin)
+            condition = (
+                job.known_condition(given.condition, origin) if given.condition else job.condition
+            )
             offset_mm = job.offset_mm(condition) if given.offset_mm is None else given.offset_mm
             self.passes.append(_Pass(condition, offset_mm - keys.clearance_mm))
         self.offset_mm = max(one.offset_mm for one in self.passes)
         self.lean = math.tan(math.radians(keys.taper_deg))
-        self.draft = Draft(file, {"condition": self.passes[0].condition})
+        self.draft = Draft(file, job.words | self.passes[0].words)
 
     def flare_mm(self, wire_inside: bool) -> float:
         """How far the top face reaches into the scrap."""
@@ -85,7 +91,8 @@ class Cutter:
         draft, side = self.draft, visit.side if forwards else -visit.side
         if not forwards:
             parts = [Contour(part.curves.reversed(), part.lines[::-1]) for part in parts]
-        draft.words["condition"], draft.side, draft.offset_mm = cut.condition, side, cut.offset_mm
+        draft.words |= cut.words
+        draft.side, draft.offset_mm = side, cut.offset_mm
         if self.lean:
             draft.lean_side, draft.lean = -side if visit.wire_inside else side, self.lean
         draft.restyle()

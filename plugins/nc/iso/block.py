@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import functools
 import re
 
-from ..text import shown
+from ..text import code_name, shown
 from .source import GAP
 from .values import EXPRESSION, NUMBER, Refusal
 
@@ -17,13 +16,6 @@ _MULTIPLE = re.compile(r"[XYZUVIJ][-+]?[1-9]H\d")
 _DIGITS = {"O": "0", "I": "1", "L": "1", "S": "5", "B": "8", "Z": "2"}
 
 
-@functools.lru_cache(maxsize=512)
-def code_name(letter: str, number: str) -> str:
-    """G1, G01 and G001 are all G01."""
-    whole, _, tenths = number.partition(".")
-    return f"{letter}{int(whole):02d}{f'.{tenths}' if tenths.strip('0') else ''}"
-
-
 def without_number(text: str) -> str:
     return text[match.end() :].lstrip(GAP) if (match := _NUMBERED.match(text)) else text
 
@@ -31,11 +23,13 @@ def without_number(text: str) -> str:
 class Block:
     """Whoever uses a word takes it out. A word that is left over is an error."""
 
-    __slots__ = ("codes", "moved", "text", "tools", "words")
+    __slots__ = ("codes", "groups", "moved", "text", "tools", "words")
 
     def __init__(self, text: str, registers: bool) -> None:
         self.text, self.moved = text, False
         self.codes: list[str] = []
+        self.groups: dict[str, str] = {}
+        """The code that it has of each modal group."""
         self.tools: list[str] = []
         """The numbers after T: codes, unless a code takes one as its argument."""
         self.words: dict[str, str] = {}
@@ -49,7 +43,7 @@ class Block:
                 self.tools.append(value)
             elif letter in self.words:
                 self.check_numbers()
-                raise Refusal(f"{letter} stands twice in {shown(text)}; keep one of them")
+                raise self._twice(letter)
             else:
                 self.words[letter] = value
         if registers and "H" in self.words and _MULTIPLE.search(text):
@@ -72,17 +66,29 @@ class Block:
         for letter, value in self.words.items():
             if value in "-+" and letter not in but:
                 after = re.search(rf"{letter}[-+]?([A-Z])\d", self.text)
-                raise Refusal(f"{letter} has no number in {shown(self.text)}; {_hint(after)}")
+                raise Refusal(
+                    f"{letter.upper()} has no number in {shown(self.text)}; {hint(after)}"
+                )
 
-    def refuse_the_rest(self) -> None:
-        for letter, value in self.words.items():
-            typo = re.search(rf"\d({letter})", self.text)
-            raise Refusal(
-                f"nothing in {shown(self.text)} uses {letter}{value}; {_hint(typo, 'remove it')}"
-            )
+    def whole_number(self, letter: str, what: str) -> int:
+        if not (text := self.words.pop(letter, "")).isdigit():
+            raise Refusal(f"{letter} must give {what} here, as a whole number")
+        return int(text)
+
+    def reserve(self, letter: str) -> None:
+        """Keeps a word for a plugin, under its lower-case letter, where nothing else takes it."""
+        if letter == "T" and self.tools and "T" not in self.words:
+            self.words["T"] = self.tools.pop(0)
+        if letter in self.words:
+            if letter.lower() in self.words:
+                raise self._twice(letter)
+            self.words[letter.lower()] = self.words.pop(letter)
+
+    def _twice(self, letter: str) -> Refusal:
+        return Refusal(f"{letter} stands twice in {shown(self.text)}; keep one of them")
 
 
-def _hint(letter: re.Match[str] | None, otherwise: str = "add it, or put remarks in ( )") -> str:
+def hint(letter: re.Match[str] | None, otherwise: str = "add it, or put remarks in ( )") -> str:
     if letter and letter[1] in _DIGITS:
         return f"if the letter {letter[1]} stands for the digit {_DIGITS[letter[1]]}, correct it"
     return otherwise

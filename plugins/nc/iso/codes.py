@@ -1,4 +1,4 @@
-"""What the built-in codes and words do. A dialect gives them their names."""
+"""What the built-in codes do, by the names that dialects give them."""
 
 from __future__ import annotations
 
@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
-from ..settings import MAX_THICKNESS_MM
 from .block import Block
-from .control import Control
+from .control import Control, Wire
 from .frame import Z
+from .modal import Motion, Side
+from .unused import OFFSET, TAPER
 from .values import Refusal, combine, terms_of, touched
+from .words import WORDS
 
-MAX_TAPER_DEG = 60.0
 MAX_DWELL_S = 86_400.0
 
 Run = Callable[[Control, Block], None]
@@ -24,8 +25,9 @@ class Phase(IntEnum):
 
     MODE = 0
     STEP = 1
-    PLUGIN = 2
-    AFTER_MOVE = 3
+    PLUGIN_WORD = 2
+    PLUGIN = 3
+    AFTER_MOVE = 4
 
 
 @dataclass(frozen=True)
@@ -36,43 +38,71 @@ class Meaning:
     """Two codes of one group contradict each other in a block."""
     bare_letters: str = ""
     """Letters that it takes without a number."""
-    letters: str = ""
 
 
-def mode(group: str, owner: str = "", **state: Any) -> Meaning:
-    """Sets attributes of the control, or of one of its parts."""
-
+def _motion(motion: Motion) -> Meaning:
     def run(control: Control, block: Block) -> None:
-        vars(getattr(control, owner) if owner else control).update(state)
+        control.modal.motion = motion
 
-    return Meaning(run, group=group)
+    return Meaning(run, group="motion")
 
 
-def ignored(letters: str = "") -> Meaning:
+def _units(inches: bool) -> Meaning:
     def run(control: Control, block: Block) -> None:
-        for letter in letters:
-            block.words.pop(letter, None)
+        control.modal.inches = inches
 
-    return Meaning(run)
-
-
-def word(name: str, value: Any) -> Meaning:
-    return Meaning(lambda control, _: control.set(**{name: value}), group=name)
+    return Meaning(run, group="units")
 
 
-def action(name: str, phase: Phase = Phase.STEP) -> Meaning:
-    return Meaning(lambda control, _: control.action(name), phase)
-
-
-def wire(name: str, state: str) -> Meaning:
+def _work_system(name: str) -> Meaning:
     def run(control: Control, block: Block) -> None:
-        control.action(name)
-        control.wire = state
+        control.modal.system = name
 
-    return Meaning(run, Phase.STEP, "wire")
+    return Meaning(run, group="system")
 
 
-def mirror(*names: str) -> Meaning:
+def _distance(incremental: bool) -> Meaning:
+    def run(control: Control, block: Block) -> None:
+        control.modal.incremental = incremental
+
+    return Meaning(run, group="distance")
+
+
+def _centres(absolute: bool) -> Meaning:
+    def run(control: Control, block: Block) -> None:
+        control.modal.absolute_centres = absolute
+
+    return Meaning(run, group="centres")
+
+
+def _four_axes(on: bool) -> Meaning:
+    def run(control: Control, block: Block) -> None:
+        control.modal.four_axes = on
+
+    return Meaning(run, group="four axes")
+
+
+def _offset(side: Side, d_word: str = "") -> Meaning:
+    def run(control: Control, block: Block) -> None:
+        if "D" in block.words and (meaning := d_word or control.dialect.d_word):
+            WORDS[meaning](control, block, "D")
+        control.modal.offset = side
+        control.restyle()
+
+    return Meaning(run, Phase.STEP, OFFSET.name)
+
+
+def _taper(side: Side) -> Meaning:
+    def run(control: Control, block: Block) -> None:
+        if side and control.taper_deg is None:
+            raise Refusal("the taper has no angle; add A in degrees")
+        control.modal.taper = side
+        control.restyle()
+
+    return Meaning(run, Phase.STEP, TAPER.name)
+
+
+def _mirror(*names: str) -> Meaning:
     """Mirrors add up. With no names, it cancels them all."""
 
     def run(control: Control, block: Block) -> None:
@@ -82,94 +112,25 @@ def mirror(*names: str) -> Meaning:
     return Meaning(run)
 
 
-def offset(side: int, read: Run | None = None) -> Meaning:
+def _process_word(name: str, value: Any) -> Meaning:
+    return Meaning(lambda control, _: control.set(**{name: value}), group=name)
+
+
+def _wire(action: str, state: Wire) -> Meaning:
     def run(control: Control, block: Block) -> None:
-        if read and "D" in block.words:
-            read(control, block)
-        control.side = side
-        control.restyle()
+        control.action(action)
+        control.wire = state
 
-    return Meaning(run, Phase.STEP, "offset")
+    return Meaning(run, Phase.STEP, "wire")
 
 
-def d_is_length(control: Control, block: Block) -> None:
-    control.offset_mm = size = control.values.length(block.words.pop("D"))
-    if 0 < abs(size) < control.job.wire_mm / 4:
-        problem = f"D gives an offset of only {size:g} mm; it is a length here, and no table entry"
-        control.warnings.append((control.origin, problem))
+def _path_tolerance(control: Control, block: Block) -> None:
+    """The path is followed exactly, which meets whatever P and Q allow."""
+    for letter in "PQ":
+        block.words.pop(letter, None)
 
 
-def d_is_diameter(control: Control, block: Block) -> None:
-    control.offset_mm, control.offset_entry = control.values.length(block.words.pop("D")) / 2, None
-
-
-def entry(letter: str) -> Run:
-    def run(control: Control, block: Block) -> None:
-        control.offset_entry = whole_number(block, letter, "the number of an offset")
-        control.restyle()
-
-    return run
-
-
-def whole_number(block: Block, letter: str, what: str) -> int:
-    if not (text := block.words.pop(letter, "")).isdigit():
-        raise Refusal(f"{letter} must give {what} here, as a whole number")
-    return int(text)
-
-
-def taper(side: int) -> Meaning:
-    def run(control: Control, block: Block) -> None:
-        if side and control.taper_deg is None:
-            raise Refusal("the taper has no angle; add A in degrees")
-        control.lean_side = side
-        control.restyle()
-
-    return Meaning(run, Phase.STEP, "taper")
-
-
-def taper_angle(control: Control, block: Block) -> None:
-    text = block.words.pop("A")
-    degrees = control.values.scaled(text) if "H" in text else number(text)
-    if not 0 <= degrees <= MAX_TAPER_DEG or terms_of(degrees):
-        raise Refusal(f"A{text} is no taper; give 0 to {MAX_TAPER_DEG:g} degrees")
-    control.taper_deg = degrees
-    control.restyle()
-
-
-def number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise Refusal(f"'{text}' is no plain number; write one") from None
-
-
-def height(letter: str) -> Run:
-    def run(control: Control, block: Block) -> None:
-        if "G92" not in block.codes and any(axis in block.words for axis in "XYUVIJ"):
-            return
-        value = control.values.length(text := block.words.pop(letter))
-        least = 0.001 if letter in "HS" else 0.0
-        if not least <= value <= MAX_THICKNESS_MM or terms_of(value):
-            raise Refusal(f"{letter}{text} is {value:g} mm; give {least:g} to {MAX_THICKNESS_MM:g}")
-        if letter in "HS" and "." not in text and value < control.job.wire_mm:
-            raise Refusal(f"{letter}{text} is {text} micrometres; add a point for millimetres")
-        if control.setup.setdefault(letter, value) != value:
-            raise Refusal(f"{letter} was {control.setup[letter]:g} mm above; a job has only one")
-
-    return run
-
-
-def feed(control: Control, block: Block) -> None:
-    """The gap sets the feed."""
-    del block.words["F"]
-
-
-def condition(control: Control, block: Block) -> None:
-    if len(text := block.words["C"]) == 3 and text.isdigit():
-        control.set(condition="C" + block.words.pop("C"))
-
-
-def _name_place(control: Control, block: Block) -> None:
+def _set_position(control: Control, block: Block) -> None:
     frame = control.frame
     # A bare G92 makes this place the zero.
     for letter, value in (control.coordinates(block) or {"X": 0.0, "Y": 0.0}).items():
@@ -192,7 +153,7 @@ def _touch(control: Control, block: Block) -> None:
     frame, letters = control.frame, [letter for letter in "XYZ" if letter in block.words]
     if len(letters) != 1 or (way := block.words.pop(letters[0])) not in ("", "+", "-"):
         raise Refusal("G80 takes one axis and its direction, as in G80 X-")
-    if control.side or control.lean_side:
+    if control.modal.offset or control.modal.taper:
         raise Refusal("a touch needs the offset and the taper off; add G40 and G50 above")
     axis, sign = frame.axes[letters[0]]
     direction = [0.0, 0.0, 0.0]
@@ -215,16 +176,14 @@ def _half_way(control: Control, block: Block) -> None:
     for letter in letters:
         reading = frame.reading(letter)
         halves[letter] = touched(reading / 2, combine({}, terms_of(reading), 0.5))
-    incremental, frame.incremental = frame.incremental, False
-    control.go(*frame.target(halves), rapid=True)
-    frame.incremental = incremental
+    control.go(*frame.target(halves, incremental=False), rapid=True)
 
 
 def _store(control: Control, block: Block) -> None:
     if not (letters := [letter for letter in "XYZ" if letter in block.words]):
         raise Refusal("G83 takes an axis and a register's number, as in G83 Y101")
     for letter in letters:
-        register = whole_number(block, letter, "a register")
+        register = block.whole_number(letter, "a register")
         control.values.registers[register] = control.frame.reading(letter)
 
 
@@ -233,9 +192,57 @@ def _square(control: Control, block: Block) -> None:
     control.action("square_wire")
 
 
-NAME_PLACE = Meaning(_name_place, Phase.STEP, "axes")
-DWELL = Meaning(_dwell, Phase.STEP, "axes")
-TOUCH = Meaning(_touch, Phase.STEP, "axes", bare_letters="XYZ")
-HALF_WAY = Meaning(_half_way, Phase.STEP, "axes", bare_letters="XYZ")
-STORE = Meaning(_store, Phase.STEP, "axes")
-SQUARE = Meaning(_square, Phase.STEP)
+MEANINGS = {
+    "rapid": _motion(Motion.RAPID),
+    "line": _motion(Motion.LINE),
+    "clockwise_arc": _motion(Motion.CLOCKWISE),
+    "counter_clockwise_arc": _motion(Motion.COUNTER_CLOCKWISE),
+    "inches": _units(inches=True),
+    "millimetres": _units(inches=False),
+    **{f"work_system_{number}": _work_system(f"G{number}") for number in range(54, 60)},
+    "absolute": _distance(incremental=False),
+    "incremental": _distance(incremental=True),
+    "absolute_centres": _centres(absolute=True),
+    "incremental_centres": _centres(absolute=False),
+    "four_axes_on": _four_axes(on=True),
+    "four_axes_off": _four_axes(on=False),
+    "offset_off": _offset(Side.OFF),
+    "offset_left": _offset(Side.LEFT),
+    "offset_right": _offset(Side.RIGHT),
+    "offset_left_by_diameter": _offset(Side.LEFT, "offset_diameter"),
+    "offset_right_by_diameter": _offset(Side.RIGHT, "offset_diameter"),
+    "taper_off": _taper(Side.OFF),
+    "taper_left": _taper(Side.LEFT),
+    "taper_right": _taper(Side.RIGHT),
+    "mirrors_off": _mirror(),
+    "mirror_x": _mirror("X"),
+    "mirror_y": _mirror("Y"),
+    "mirror_z": _mirror("Z"),
+    "swap": _mirror("swap"),
+    "mirror_x_y": _mirror("X", "Y"),
+    "mirror_x_swap": _mirror("X", "swap"),
+    "mirror_y_swap": _mirror("Y", "swap"),
+    "mirror_x_y_swap": _mirror("X", "Y", "swap"),
+    "pump_on": _process_word("pump", True),
+    "pump_off": _process_word("pump", False),
+    "flush_high": _process_word("flush", "high"),
+    "flush_low": _process_word("flush", "low"),
+    "fill_tank": _process_word("tank", True),
+    "drain_tank": _process_word("tank", False),
+    "corner_control_on": _process_word("corner_control", True),
+    "corner_control_off": _process_word("corner_control", False),
+    "discharge_on": _process_word("discharge", True),
+    "discharge_off": _process_word("discharge", False),
+    "ignore_contact": _process_word("ignore_contact", True),
+    "cut_wire": _wire("unthread", "off"),
+    "thread_wire": _wire("thread", "free"),
+    "square_wire": Meaning(_square, Phase.STEP),
+    "set_position": Meaning(_set_position, Phase.STEP, "axes"),
+    "store_position": Meaning(_store, Phase.STEP, "axes"),
+    "dwell": Meaning(_dwell, Phase.STEP, "axes"),
+    "touch": Meaning(_touch, Phase.STEP, "axes", bare_letters="XYZ"),
+    "go_half_way": Meaning(_half_way, Phase.STEP, "axes", bare_letters="XYZ"),
+    "stop": Meaning(lambda control, _: control.action("stop"), Phase.AFTER_MOVE),
+    "path_tolerance": Meaning(_path_tolerance),
+    "nothing": Meaning(lambda control, block: None),
+}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal
 
 from softplc import Origin
 
@@ -14,35 +14,42 @@ from ..job import Job
 from ..settings import MAX_OFFSET_MM
 from .arcs import RADII_AGREE_MM, centre_by_radius, sweep_of
 from .block import Block
+from .dialects import Dialect
 from .frame import LETTERS, C, Frame, U, V, X, Y, Z
+from .modal import ARCS, Modal, Motion
+from .unused import Ledger
 from .values import Refusal, Terms, Values, combine, terms_of
 
-if TYPE_CHECKING:
-    from .dialects import Dialect
-
 _TWIST_MM = 0.0001
+
+Wire = Literal["free", "in", "off"]
+"""Threaded and in the open, in its kerf, or not threaded."""
+Arc = tuple[complex, float]
+"""Its centre and its sweep."""
 
 
 class Control:
     def __init__(self, job: Job, dialect: Dialect, uses_top: bool) -> None:
         self.job, self.dialect = job, dialect
         self.draft = Draft(job.file, job.words)
-        self.frame = Frame(job, dialect.absolute_top and uses_top)
-        self.values = Values(dialect.bare_scale)
+        self.ledger = Ledger(self.draft)
+        self.modal = Modal(
+            absolute_centres=dialect.absolute_centres,
+            four_axes="four_axes_on" not in dialect.codes.values(),
+        )
+        self.frame = Frame(job, self.modal, dialect.absolute_top and uses_top)
+        self.values = Values(dialect.bare_scale, self.modal)
         self.file, self.line = job.file, 0
-        self.motion: int | None = None
-        self.absolute_centres = dialect.absolute_centres
-        self.four_axes = "G74" not in dialect.codes
-        self.side = self.lean_side = 0
         self.offset_mm: float | None = None
         self.offset_entry: int | None = None
         self.taper_deg: float | None = None
-        self.wire = "free"
-        """Or "in" its kerf, or "off"."""
+        self.wire: Wire = "free"
+        self.for_one_move = {"ignore_contact"}
+        """The process words that the next move ends."""
         self.touches = 0
         self.bare_at: Origin | None = None
         self.setup: dict[str, float] = {}
-        """Heights that the program gives, by their letters."""
+        """Heights that the program gives."""
         self.warnings: list[tuple[Origin, str]] = []
         self.data: dict[str, Any] = {}
         self._rotary = next((a for a in job.machine.blocks(Axis) if a.letter == "c"), None)
@@ -54,7 +61,10 @@ class Control:
 
     @property
     def slack_mm(self) -> float:
-        return RADII_AGREE_MM * (2 if self.values.inches else 1)
+        return RADII_AGREE_MM * (2 if self.modal.inches else 1)
+
+    def warn(self, problem: str) -> None:
+        self.warnings.append((self.origin, problem))
 
     def set(self, **words: Any) -> None:
         merged = self.draft.words | words
@@ -63,17 +73,19 @@ class Control:
 
     def restyle(self) -> None:
         draft, hand = self.draft, self.frame.hand
-        draft.side, draft.lean_side = self.side * hand, self.lean_side * hand
-        draft.offset_mm = self._offset_mm() if self.side else 0.0
+        draft.side, draft.lean_side = self.modal.offset * hand, self.modal.taper * hand
+        draft.offset_mm = self._offset_mm() if self.modal.offset else 0.0
         draft.lean = math.tan(math.radians(self.taper_deg or 0.0))
         draft.restyle()
 
+    def table_offset_mm(self, entry: int) -> float | None:
+        return self.values.registers.get(entry, self.job.settings.offsets_mm.get(entry))
+
     def _offset_mm(self) -> float:
-        offset, entry = self.offset_mm, self.offset_entry
-        if entry is not None:
-            offset = self.values.registers.get(entry, self.job.settings.offsets_mm.get(entry))
+        entry = self.offset_entry
+        offset = self.offset_mm if entry is None else self.table_offset_mm(entry)
         if offset is None:
-            return self.job.offset_mm(self.draft.words.get("condition"))
+            return self.job.offset_mm(self.draft.words.get("condition"), self.origin)
         if terms_of(offset):
             raise Refusal("an offset cannot depend on a touch; give it a fixed value")
         if not abs(offset) <= MAX_OFFSET_MM:
@@ -110,36 +122,44 @@ class Control:
 
     def move(self, block: Block) -> None:
         """Makes the block's own move, if it has one."""
-        block.moved, frame, words = True, self.frame, block.words
+        block.moved = True
+        if aim := self.aim(block):
+            self.go(*aim)
+
+    def aim(self, block: Block) -> tuple[list[float], list[Terms], bool, Arc | None] | None:
+        """Takes the words of a block's move, and gives the arguments of `go` for it."""
+        frame, modal, words = self.frame, self.modal, block.words
         self.values.saw_bare = False
         values = self.coordinates(block)
-        curved = self.motion in (2, 3)
-        if not values and not (curved and ("I" in words or "J" in words)):
-            return
-        if self.motion is None:
+        curved = modal.motion in ARCS
+        # A centre alone is a full circle, but not beside a code such as G92 that takes the axes.
+        circle = curved and ("I" in words or "J" in words) and "axes" not in block.groups
+        if not (values or circle):
+            return None
+        if modal.motion is None:
             raise Refusal("no motion code is in force; add G00 or G01")
-        if not self.four_axes and (values.get("U") or values.get("V")):
+        if not modal.four_axes and (values.get("U") or values.get("V")):
             raise Refusal("U and V move only between G74 and G75; add G74 above")
-        if frame.system not in frame.known and not frame.incremental:
-            frame.known.add(frame.system)
+        if modal.system not in frame.known and not modal.incremental:
+            frame.known.add(modal.system)
             problem = "is not set, so it has the zero of G54; set it with G92 or 'work_offsets'"
-            self.warnings.append((self.origin, f"{frame.system} {problem}"))
-        if "C" in values and self._rotary and not frame.incremental:
+            self.warn(f"{modal.system} {problem}")
+        if "C" in values and self._rotary and not modal.incremental:
             values["C"] = self._rotary.destination(frame.reading("C"), values["C"])
-        at, terms = frame.target(values)
-        if not self.four_axes:
+        at, terms = frame.target(values, modal.incremental)
+        if not modal.four_axes:
             at[U] = at[V] = 0.0
-        self.go(at, terms, self.motion == 0, self._arc(block, at) if curved else None)
+        return at, terms, modal.motion is Motion.RAPID, self._arc(block, at) if curved else None
 
-    def _arc(self, block: Block, at: list[float]) -> tuple[complex, float]:
+    def _arc(self, block: Block, at: list[float]) -> Arc:
         frame, words = self.frame, block.words
         start, end = complex(*frame.at[:2]), complex(*at[:2])
-        turn = (1 if self.motion == 3 else -1) * frame.hand
+        turn = (1 if self.modal.motion == Motion.COUNTER_CLOCKWISE else -1) * frame.hand
         if "I" in words or "J" in words:
             given = {k: self.values.length(words.pop(k)) for k in "IJ" if k in words}
             if any(map(terms_of, given.values())):
                 raise Refusal("an arc cannot depend on a touch; give its centre as numbers")
-            if self.absolute_centres:
+            if self.modal.absolute_centres:
                 x, y = (given.get(i, frame.reading(axis)) for i, axis in ("IX", "JY"))
                 centre = complex(*frame.zero[:2]) + frame.vector(x, y)
             else:
@@ -156,7 +176,7 @@ class Control:
         at: list[float],
         terms: list[Terms],
         rapid: bool,
-        arc: tuple[complex, float] | None = None,
+        arc: Arc | None = None,
     ) -> None:
         frame, kind = self.frame, Kind.RAPID if rapid else Kind.CUT
         shifts = terms != frame.terms
@@ -181,8 +201,9 @@ class Control:
     def _end_move(self) -> None:
         if self.bare_at is None and self.values.saw_bare:
             self.bare_at = self.origin
-        if "ignore_contact" in self.draft.words:
-            self.set(ignore_contact=None)
+        if not self.for_one_move.isdisjoint(self.draft.words):
+            self.set(**dict.fromkeys(self.for_one_move))
+            self.for_one_move = {"ignore_contact"}
 
     def _shift(self, terms: list[Terms], rapid: bool) -> None:
         changes = [combine(new, old, -1) for new, old in zip(terms, self.frame.terms, strict=True)]

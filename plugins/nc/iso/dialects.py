@@ -1,19 +1,20 @@
-"""The dialects: which codes and words each has, and how it writes numbers and arcs."""
+"""The dialects: which codes and words each has, and how it writes numbers and arcs.
+
+They are plain data. The names of meanings are those of `codes.MEANINGS` and `words.WORDS`.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from . import codes
-from .codes import Meaning, Phase, Run, action, ignored, mirror, mode, offset, taper, wire, word
-
 
 @dataclass(frozen=True)
 class Dialect:
     name: str
-    codes: dict[str, Meaning]
-    words: dict[str, Run]
-    """Letters that mean something without a code."""
+    codes: dict[str, str]
+    """The meaning of each code."""
+    words: dict[str, str]
+    """The same for letters that mean something without a code."""
     flow: tuple[str, ...] = ()
     """Its codes for subprograms."""
     bare_scale: float = 0.001
@@ -25,39 +26,42 @@ class Dialect:
     semicolon_comments: bool = False
     shared_zero: bool = False
     """G92 moves the zero of every coordinate system."""
+    d_word: str = ""
+    """The meaning of D beside a code that switches the offset."""
 
 
 _COMMON = {
-    **{f"G0{number}": mode("motion", motion=number) for number in range(4)},
-    "G04": codes.DWELL,
-    "G17": ignored(),
-    "G20": mode("units", "values", inches=True),
-    "G21": mode("units", "values", inches=False),
-    **{f"G{number}": mode("system", "frame", system=f"G{number}") for number in range(54, 60)},
-    "G90": mode("distance", "frame", incremental=False),
-    "G91": mode("distance", "frame", incremental=True),
-    "G92": codes.NAME_PLACE,
-    "M00": action("stop", Phase.AFTER_MOVE),
-    "M01": action("stop", Phase.AFTER_MOVE),
+    "G00": "rapid",
+    "G01": "line",
+    "G02": "clockwise_arc",
+    "G03": "counter_clockwise_arc",
+    "G04": "dwell",
+    "G17": "nothing",
+    "G20": "inches",
+    "G21": "millimetres",
+    "G40": "offset_off",
+    "G41": "offset_left",
+    "G42": "offset_right",
+    **{f"G{number}": f"work_system_{number}" for number in range(54, 60)},
+    "G90": "absolute",
+    "G91": "incremental",
+    "G92": "set_position",
+    "M00": "stop",
+    "M01": "stop",
 }
-_TAPER = {"G50": taper(0), "G51": taper(1), "G52": taper(-1)}
-_PUMP = {"T84": word("pump", True), "T85": word("pump", False)}
+_TAPER = {"G50": "taper_off", "G51": "taper_left", "G52": "taper_right"}
+_PUMP = {"T84": "pump_on", "T85": "pump_off"}
 _SET_UP = {
-    "G80": codes.TOUCH,
-    "G82": codes.HALF_WAY,
-    "G84": codes.SQUARE,
-    "M05": word("ignore_contact", True),
-    "M37": word("corner_control", True),
-    "M39": word("corner_control", False),
-    "M84": word("discharge", True),
-    "M85": word("discharge", False),
+    "G80": "touch",
+    "G82": "go_half_way",
+    "G84": "square_wire",
+    "M05": "ignore_contact",
+    "M37": "corner_control_on",
+    "M39": "corner_control_off",
+    "M84": "discharge_on",
+    "M85": "discharge_off",
 }
-_WORDS: dict[str, Run] = {"A": codes.taper_angle, "C": codes.condition, "F": codes.feed}
-
-
-def _offsets(read: Run | None) -> dict[str, Meaning]:
-    return {"G40": offset(0, read), "G41": offset(1, read), "G42": offset(-1, read)}
-
+_WORDS = {"A": "taper_angle", "C": "condition", "F": "unneeded_feed"}
 
 ISO = Dialect(
     "iso",
@@ -66,18 +70,18 @@ ISO = Dialect(
         **_TAPER,
         **_SET_UP,
         **_PUMP,
-        **_offsets(codes.d_is_length),
-        "G05": mirror("X"),
-        "G06": mirror("Y"),
-        "G07": mirror("swap"),
-        "G08": mirror("X", "Y"),
-        "G09": mirror("X", "swap"),
-        "G10": mirror("Y", "swap"),
-        "G11": mirror("X", "Y", "swap"),
-        "G12": mirror(),
+        "G05": "mirror_x",
+        "G06": "mirror_y",
+        "G07": "swap",
+        "G08": "mirror_x_y",
+        "G09": "mirror_x_swap",
+        "G10": "mirror_y_swap",
+        "G11": "mirror_x_y_swap",
+        "G12": "mirrors_off",
     },
-    _WORDS | {letter: codes.height(letter) for letter in "WHS"},
+    _WORDS | {"W": "lower_guide", "H": "thickness", "S": "upper_guide"},
     flow=("M96", "M97"),
+    d_word="offset_length",
 )
 SODICK = Dialect(
     "sodick",
@@ -85,55 +89,50 @@ SODICK = Dialect(
         **_COMMON,
         **_TAPER,
         **_SET_UP,
-        **_offsets(None),
-        "G05": mirror("X"),
-        "G06": mirror("Y"),
-        "G07": mirror("Z"),
-        "G08": mirror("swap"),
-        "G09": mirror(),
-        "G74": mode("four axes", four_axes=True),
-        "G75": mode("four axes", four_axes=False),
-        "G83": codes.STORE,
-        "T84": word("flush", "high"),
-        "T85": word("flush", "low"),
-        "T89": word("tank", False),
-        "T90": wire("unthread", "off"),
-        "T91": wire("thread", "free"),
-        "T94": word("tank", True),
+        "G05": "mirror_x",
+        "G06": "mirror_y",
+        "G07": "mirror_z",
+        "G08": "swap",
+        "G09": "mirrors_off",
+        "G74": "four_axes_on",
+        "G75": "four_axes_off",
+        "G83": "store_position",
+        "T84": "flush_high",
+        "T85": "flush_low",
+        "T89": "drain_tank",
+        "T90": "cut_wire",
+        "T91": "thread_wire",
+        "T94": "fill_tank",
     },
-    _WORDS | {"H": codes.entry("H"), "TP": codes.height("TP"), "TN": codes.height("TN")},
+    _WORDS | {"H": "offset_entry", "TP": "program_plane", "TN": "other_plane"},
     flow=("M98", "M99"),
     registers=True,
 )
 ROBOFIL = Dialect(
     "robofil",
-    {
-        **_COMMON,
-        **_TAPER,
-        **_offsets(codes.entry("D")),
-        **dict.fromkeys(("G38", "G39", "G60", "M28"), ignored()),
-    },
+    {**_COMMON, **_TAPER, **dict.fromkeys(("G38", "G39", "G60", "M28"), "nothing")},
     _WORDS,
     absolute_centres=True,
+    d_word="offset_entry",
 )
 RS274 = Dialect(
     "rs274",
     {
         **_COMMON,
-        **_offsets(codes.entry("D")),
-        "G41.1": offset(1, codes.d_is_diameter),
-        "G42.1": offset(-1, codes.d_is_diameter),
-        "G64": ignored("PQ"),
-        "G90.1": mode("centres", absolute_centres=True),
-        "G91.1": mode("centres", absolute_centres=False),
-        **dict.fromkeys(("G49", "G61", "G80", "G94"), ignored()),
+        "G41.1": "offset_left_by_diameter",
+        "G42.1": "offset_right_by_diameter",
+        "G64": "path_tolerance",
+        "G90.1": "absolute_centres",
+        "G91.1": "incremental_centres",
+        **dict.fromkeys(("G49", "G61", "G80", "G94"), "nothing"),
     },
-    {"F": _WORDS["F"]},
+    {"F": "unneeded_feed"},
     bare_scale=1.0,
     radius_arcs=True,
     absolute_top=True,
     semicolon_comments=True,
     shared_zero=True,
+    d_word="offset_entry",
 )
 DIALECTS = {dialect.name: dialect for dialect in (ISO, SODICK, ROBOFIL, RS274)}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..job import Job
+from .modal import Modal
 from .values import Refusal, Terms, combine, terms_of, touched
 
 LETTERS = "XYZUVC"
@@ -13,7 +14,8 @@ MAX_COORDINATE = 1e6
 class Frame:
     """Every coordinate is a number, plus terms for the touches that it depends on."""
 
-    def __init__(self, job: Job, absolute_top: bool) -> None:
+    def __init__(self, job: Job, modal: Modal, absolute_top: bool) -> None:
+        self._modal = modal
         self.absolute_top = absolute_top
         """U and V place the top of the wire by themselves, and not from its bottom."""
         self.hover_mm = 0.0 if job.has_wire else job.settings.start_height_mm
@@ -21,19 +23,18 @@ class Frame:
         self.start_height_mm = self.hover_mm
         self.at = [0.0, 0.0, self.hover_mm, 0.0, 0.0, 0.0]
         self.terms: list[Terms] = [{} for _ in LETTERS]
-        self.incremental = self.moved = False
+        self.moved = False
         self.mirror(set())
         self.zeros = {f"G{number}": [0.0] * 6 for number in range(54, 60)}
         for name, zero in job.settings.work_offsets.items():
             top = [zero.x, zero.y] if absolute_top else [0.0, 0.0]
             self.zeros[name] = [zero.x, zero.y, zero.z, *top, zero.c]
         self.known: set[str] = {"G54", *job.settings.work_offsets}
-        self.system = "G54"
         self._first_system = ""
 
     @property
     def zero(self) -> list[float]:
-        return self.zeros[self.system]
+        return self.zeros[self._modal.system]
 
     def mirror(self, mirrors: set[str]) -> None:
         """Any of X, Y, Z and "swap". The swap comes after the mirrors."""
@@ -53,11 +54,13 @@ class Frame:
         x, y, z, u, v, c = at
         return (x, y, z, u, v, c) if self.absolute_top else (x, y, z, x + u, y + v, c)
 
-    def target(self, values: dict[str, float]) -> tuple[list[float], list[Terms]]:
+    def target(
+        self, values: dict[str, float], incremental: bool
+    ) -> tuple[list[float], list[Terms]]:
         at, terms, zero = self.at[:], self.terms[:], self.zero
         for letter, value in values.items():
             axis, sign = self.axes[letter]
-            if self.incremental:
+            if incremental:
                 at[axis] += sign * value - (self.hover_mm if axis == Z else 0.0)
                 terms[axis] = combine(terms[axis], terms_of(value), sign)
             else:
@@ -80,9 +83,9 @@ class Frame:
         axis, sign = self.axes[letter]
         if not abs(value) <= MAX_COORDINATE:
             raise Refusal(f"{letter} is beyond the limit of {MAX_COORDINATE:g}; check it")
-        self.known.add(self.system)
-        self._first_system = self._first_system or self.system
-        if not self.moved and axis not in (U, V) and self.system == self._first_system:
+        self.known.add(self._modal.system)
+        self._first_system = self._first_system or self._modal.system
+        if not self.moved and axis not in (U, V) and self._modal.system == self._first_system:
             self._start_at(axis, sign * value)
             return
         here = self.at[axis] - (self.hover_mm if axis == Z else 0.0)

@@ -7,15 +7,18 @@ import re
 from softplc import InputError, Origin
 
 from ..job import MAX_BLOCKS, Job
+from ..text import code_name
 from . import plain
-from .block import Block, code_name, without_number
-from .codes import Meaning, Phase, whole_number
+from .block import Block, without_number
+from .codes import MEANINGS, Meaning, Phase
 from .control import Control
 from .dialects import Dialect
-from .plugin_codes import offered_codes
+from .plugin_codes import choose_code, offered_codes, offered_words
 from .source import GAP, Source
 from .subprograms import MAX_DEPTH, MAX_REPEATS, Subprograms, Target, count_blocks
+from .unused import refuse_left_over
 from .values import EXPRESSION, NUMBER, Refusal
+from .words import WORDS
 
 MAX_LINE_CHARACTERS = 2000
 
@@ -35,6 +38,9 @@ class Interpreter:
         text = self.source.text
         self.control = Control(job, dialect, uses_top="U" in text or "V" in text)
         self._offered = offered_codes(job, dialect.name)
+        self._offered_words = offered_words(job, dialect.name)
+        self._in_stretches = plain.READS.isdisjoint([*self._offered, *self._offered_words])
+        self._words = {letter: WORDS[name] for letter, name in dialect.words.items()}
         self._subprograms = Subprograms(job)
         self._blocks = text.count("\n") + text.count(";")
         if self._blocks > MAX_BLOCKS // 10:
@@ -48,10 +54,10 @@ class Interpreter:
             raise OverLimit(Origin(control.file), f"the program has {_TOO_MANY}")
         try:
             if not self._read(Target(self.source, 0), 1) and not self.source.closed:
-                problem = "the program ends without M02; check that the file is complete"
-                control.warnings.append((control.origin, problem))
+                control.warn("the program ends without M02; check that the file is complete")
         except Refusal as refusal:
             raise InputError(control.origin, str(refusal)) from None
+        control.warnings += control.ledger.audit()
         return control
 
     def _read(self, target: Target, line: int) -> str:
@@ -59,7 +65,7 @@ class Interpreter:
         control, (source, place) = self.control, target
         text, one_by_one = source.text, 0
         while place < len(text):
-            if place >= one_by_one and plain.ready(control):
+            if place >= one_by_one and self._in_stretches and plain.ready(control):
                 match = plain.STRETCH.match(text, place)
                 one_by_one = match.end() if match else place
                 count = text.count("\n", place, one_by_one)
@@ -86,18 +92,23 @@ class Interpreter:
             text = self._assign(text, source)
         block = Block(text, self.dialect.registers)
         meanings, flow = self._meanings(block) if block.codes or block.tools else ([], "")
+        for letter, meaning in self._offered_words.items():
+            if letter in block.words and not (flow and letter in "PL"):
+                block.reserve(letter)
+                meanings = sorted([meaning, *meanings], key=lambda m: -m.phase)
         block.check_numbers("".join([meaning.bare_letters for meaning in meanings]))
         repeats, called = self._call_of(block, flow, source) if flow else (0, None)
         while meanings and meanings[-1].phase == Phase.MODE:
             meanings.pop().run(control, block)
-        for letter, run in self.dialect.words.items():
+        for letter, read in self._words.items():
             if letter in block.words:
-                run(control, block)
+                read(control, block, letter)
         while meanings and meanings[-1].phase < Phase.AFTER_MOVE:
             meanings.pop().run(control, block)
         if not block.moved:
             control.move(block)
-        block.refuse_the_rest()
+        if block.words:
+            refuse_left_over(block)
         while meanings:
             meanings.pop().run(control, block)
         if called:
@@ -120,7 +131,7 @@ class Interpreter:
 
     def _meanings(self, block: Block) -> tuple[list[Meaning], str]:
         """A block's codes with the first to act last, and the one that leaves the block, if any."""
-        meanings, groups, flow = [], dict[str, str](), ""
+        meanings, groups, flow = [], block.groups, ""
         names = block.codes[:]
         while names or block.tools:
             name = names.pop(0) if names else code_name("T", block.tools.pop(0))
@@ -135,26 +146,20 @@ class Interpreter:
         return meanings[::-1], flow
 
     def _meaning(self, name: str, block: Block) -> Meaning:
-        for needed, meaning in self._offered.get(name, ()):
-            if not needed or block.has(needed):
-                if "T" in meaning.letters and block.tools:
-                    block.words["T"] = block.tools.pop(0)
-                for letter in meaning.letters:
-                    if letter in block.words:
-                        block.words[letter.lower()] = block.words.pop(letter)
-                return meaning
+        if name in self._offered and (meaning := choose_code(self._offered[name], block)):
+            return meaning
         if name not in self.dialect.codes:
             raise Refusal(
                 f"{name} is an unknown code in the {self.dialect.name} dialect on this machine; "
                 "correct or remove it"
             )
-        return self.dialect.codes[name]
+        return MEANINGS[self.dialect.codes[name]]
 
     def _call_of(self, block: Block, code: str, source: Source) -> tuple[int, Target | None]:
         if code not in ("M96", "M98"):
             return 0, None
-        number, origin = whole_number(block, "P", "the subprogram's number"), self.control.origin
-        repeats = whole_number(block, "L", "the repeats") if "L" in block.words else 1
+        number, origin = block.whole_number("P", "the subprogram's number"), self.control.origin
+        repeats = block.whole_number("L", "the repeats") if "L" in block.words else 1
         if repeats > MAX_REPEATS:
             raise OverLimit(origin, f"L is over the limit of {MAX_REPEATS:,} repeats; lower it")
         if code == "M96":
@@ -179,8 +184,10 @@ class Interpreter:
             control.draft.read_from(control.file, self._called_at)
         first_line = self._subprograms.line_of(target)
         while repeats:
-            if done := plain.read_repeats(
-                control, target.source.text, target.place, first_line, repeats
+            if self._in_stretches and (
+                done := plain.read_repeats(
+                    control, target.source.text, target.place, first_line, repeats
+                )
             ):
                 repeats -= done
                 continue

@@ -12,6 +12,7 @@ from ..geometry.curves import NOTHING_MM, Flags, Floats, Indices, Points
 from .arcs import CLOSES_MM, FLAT_MM, MAX_LENGTH_MM
 from .control import Control
 from .frame import MAX_COORDINATE, U, V
+from .modal import Motion
 from .values import MM_PER_INCH, terms_of
 
 LEAST_LINES = 32
@@ -19,6 +20,8 @@ MOST_LINES = 16_384
 _NUMBER = r"[-+]?+(?:[0-9]{1,15}+(?:\.[0-9]{0,20}+)?+|\.[0-9]{1,20}+)"
 _WORDS = "".join(f"(?:{letter}{_NUMBER})?+" for letter in "XYIJF")
 STRETCH = re.compile(rf"(?:(?:N[0-9]{{1,9}}+)?+(?:G0?[123])?+{_WORDS};?\n){{0,{MOST_LINES}}}")
+READS = frozenset(("G01", "G02", "G03", *"XYIJF"))
+"""A plugin that offers one of these must see every block."""
 _RETURN = re.compile(r"(?:N[0-9]+)?M99;?\n")
 _BLANK = bytes.maketrans(string.ascii_uppercase.encode(), b" " * 26)
 _EXACT_DIGITS = 15
@@ -29,12 +32,12 @@ def ready(control: Control) -> bool:
     """Whether the next cuts need nothing but their rows."""
     frame = control.frame
     return (
-        bool(control.motion)
+        control.modal.motion not in (None, Motion.RAPID)
         and frame.moved
         and (control.wire == "in" or not control.job.has_wire)
         and not (frame.absolute_top or frame.at[U] or frame.at[V])
-        and frame.system in frame.known
-        and "ignore_contact" not in control.draft.words
+        and control.modal.system in frame.known
+        and control.for_one_move.isdisjoint(control.draft.words)
         and all(frame.terms[axis] == terms_of(frame.zero[axis]) for axis in (0, 1))
     )
 
@@ -52,28 +55,26 @@ def read_stretch(control: Control, text: str, first_line: int, times: int = 1) -
     lines = np.repeat(np.arange(count), np.diff(places.searchsorted(line_ends), prepend=0))
     bare = (letters > ord("G")) & (letters != ord("N")) & (numbers != 0) & ~pointed
     bare &= control.values.bare_scale != 1
-    if control.values.inches and bare.any():
+    if control.modal.inches and bare.any():
         return False
-    lengths = np.where(
-        bare, numbers / 1000, numbers * (MM_PER_INCH if control.values.inches else 1)
-    )
+    lengths = np.where(bare, numbers / 1000, numbers * (MM_PER_INCH if control.modal.inches else 1))
 
     def column(letter: str, values: Floats) -> tuple[Floats, Flags]:
         table, which = np.full(count, np.nan), letters == ord(letter)
         table[lines[which]] = values[which]
         return table, ~np.isnan(table)
 
-    motions = _carried(*column("G", numbers), control.motion or 0)[1:]
+    motions = _carried(*column("G", numbers), control.modal.motion or 0)[1:]
     points, centres = np.empty(count + 1, complex), np.empty(count, complex)
     moves, centred = np.zeros((2, count), bool)
     for letter, centre_letter in ("XI", "YJ"):
         axis, sign = frame.axes[letter]
         (values, given), (arms, has_arm) = column(letter, lengths), column(centre_letter, lengths)
-        if frame.incremental:
+        if control.modal.incremental:
             track = np.cumsum(np.append(frame.at[axis], np.where(given, sign * values, 0)))
         else:
             track = _carried(frame.zero[axis] + sign * values, given, frame.at[axis])
-        base = frame.zero[axis] if control.absolute_centres else track[:-1]
+        base = frame.zero[axis] if control.modal.absolute_centres else track[:-1]
         (points.imag if axis else points.real)[:] = track
         (centres.imag if axis else centres.real)[:] = np.where(
             has_arm, base + sign * arms, track[:-1]
@@ -92,7 +93,7 @@ def read_stretch(control: Control, text: str, first_line: int, times: int = 1) -
     numbered = first_line + rows % (count // times)
     control.draft.extend(Kind.CUT, numbered, points[rows + 1], centres[rows], sweeps[rows])
     frame.at = [float(points[-1].real), float(points[-1].imag), *frame.at[2:]]
-    control.motion = int(motions[-1])
+    control.modal.motion = Motion(int(motions[-1]))
     if bare.any() and control.bare_at is None:
         control.bare_at = control.origin._replace(line=first_line + int(lines[bare.argmax()]))
     return True

@@ -22,19 +22,19 @@ FINEST_ELECTRODE_MM = 0.04
 _LARGEST_MM = 2000
 _CLEARLY_A_PART_MM = 3
 _WORTH_RETRYING_CHARACTERS = 4_000_000
-_GUIDES = {"W": "lower_guide_mm", "S": "upper_guide_mm"}
+_GUIDES = ("lower_guide_mm", "upper_guide_mm")
 
 
 def path_of(control: Control, job: Job) -> Toolpath:
     setup = control.setup
-    if "H" in setup:
-        if job.options.get("thickness", setup["H"]) != setup["H"]:
-            problem = f"the program's H of {setup['H']:g} mm overrides --thickness"
-            job.warn(Origin(job.file), problem)
-        job.thickness_mm = setup["H"]
-    elif "TN" in setup and "thickness" not in job.options:
-        job.thickness_mm = max(setup["TN"], setup.get("TP", 0.0)) or job.thickness_mm
-    main, other = setup.get("TP", 0.0), setup.get("TN", job.thickness_mm)
+    main = setup.get("program_plane_mm", 0.0)
+    if given_mm := setup.get("thickness_mm"):
+        if job.options.get("thickness", given_mm) != given_mm:
+            job.warn(Origin(job.file), f"the program's H of {given_mm:g} mm overrides --thickness")
+        job.thickness_mm = given_mm
+    elif "other_plane_mm" in setup and "thickness" not in job.options:
+        job.thickness_mm = max(setup["other_plane_mm"], main) or job.thickness_mm
+    other = setup.get("other_plane_mm", job.thickness_mm)
     if main == other:
         poses = control.draft.nominal().poses
         if control.taper_deg or np.any(poses[:, :2] != poses[:, 3:5]):
@@ -48,7 +48,7 @@ def interpret(text: str, job: Job) -> Control:
     control = _run_or_explain(text, job)
     for origin, warning in control.warnings:
         job.warn(origin, warning)
-    guides = {key: control.setup[k] for k, key in _GUIDES.items() if k in control.setup}
+    guides = {key: control.setup[key] for key in _GUIDES if key in control.setup}
     job.program.setup |= guides
     job.program.data |= guides | control.data
     return control

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from .modal import Modal
+
 NUMBER = r"(?:\d{1,15}(?:\.\d{0,20})?|\.\d{1,20})"
 _FACTOR = rf"(?:{NUMBER}|H\d{{1,5}})"
 EXPRESSION = rf"[-+]?{_FACTOR}(?:[-+*/][-+]?{_FACTOR}){{0,50}}"
@@ -44,11 +46,18 @@ def combine(terms: Terms, more: Terms, factor: float = 1.0) -> Terms:
     return {key: value for key, value in sums.items() if abs(value) > 1e-12}
 
 
+def number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise Refusal(f"'{text}' is no plain number; write one") from None
+
+
 class Values:
     """Reads a word's text by the units in force."""
 
-    def __init__(self, bare_scale: float) -> None:
-        self.bare_scale, self.inches = bare_scale, False
+    def __init__(self, bare_scale: float, modal: Modal) -> None:
+        self.bare_scale, self._modal = bare_scale, modal
         self.registers: dict[int, float] = {}
         self.saw_bare = False
         """A length other than zero was written without a point."""
@@ -62,13 +71,13 @@ class Values:
     def _length(self, text: str) -> float:
         value = float(text)
         if value and "." not in text and self.bare_scale != 1:
-            if self.inches:
+            if self._modal.inches:
                 raise Refusal(
                     f"after G20, {text} could be inches or a fraction of one; add a point"
                 )
             self.saw_bare = True
             return value / 1000
-        return value * MM_PER_INCH if self.inches else value
+        return value * MM_PER_INCH if self._modal.inches else value
 
     def scaled(self, text: str) -> float:
         """A time or the like: thousandths where lengths are micrometres, and never inches."""
@@ -94,10 +103,10 @@ class Values:
         operator, share, text = factors.pop(named[0])
         if len(named) > 1 or operator == "/":
             raise Refusal("a register may be multiplied or divided by a number only")
-        for operator, sign, number in factors:
-            if operator == "/" and not float(number):
+        for operator, sign, factor in factors:
+            if operator == "/" and not float(factor):
                 raise Refusal("this divides by zero; correct the number")
-            share *= sign * float(number) ** (-1 if operator == "/" else 1)
+            share *= sign * float(factor) ** (-1 if operator == "/" else 1)
         if text[0] != "H":
             plain = float(text) * (1 if "." in text else self.bare_scale)
             return self._length(text) if lengths else plain, share

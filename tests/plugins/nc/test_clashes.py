@@ -1,0 +1,90 @@
+import pytest
+from nc_support import actions
+
+from softplc import InputError, load_machine
+from softplc_plugins.motion import Toolpath
+
+SOURCE = """
+from softplc_plugins.motion import PathBuilder
+from softplc_plugins.nc import Code, Cycle, Format, Word
+REQUIRES = {requires!r}
+def run(call):
+    call.action("{name}")
+def read(_, job):
+    path = PathBuilder()
+    path.action(1, job.words, "{name}")
+    return path.build()
+def slit(text):
+    return text.startswith("SLIT")
+@hookimpl
+def softplc_extensions():
+    return [{offer}]
+"""
+
+
+@pytest.fixture(params=["one, two", "two, one"])
+def offering(request, install):
+    """The --set that loads two plugins, in either order."""
+
+    def load(one, two, requires="nc"):
+        install("one", SOURCE.format(name="one", offer=one, requires="nc"))
+        install("two", SOURCE.format(name="two", offer=two, requires=requires))
+        return f"plugins=[wire_edm, {request.param}]"
+
+    return load
+
+
+@pytest.fixture
+def who_reads(write):
+    def read(override, text, **options):
+        program = load_machine("wire_fast", [override]).compile(write("job", text), **options)
+        return [action["name"] for action in actions(Toolpath.of(program))]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("one", "two", "what"),
+    [
+        ("Code('M8', run)", "Code('m08', run)", "the code M08"),
+        ("Code('M8', run)", "Code('M8', run, dialects=('rs274',))", "M08 in the rs274 dialect"),
+        ("Code('M8', run, 'Q', 'Q')", "Code('M8', run, 'Q', 'Q')", "M08 with Q"),
+        ("Word('E', run)", "Word('E', run)", "the word E"),
+        ("Cycle('slit', Schema, read)", "Cycle('slit', Schema, read)", "the cycle 'slit'"),
+        ("Format('slit', slit, read)", "Format('slit', slit, read)", "the format 'slit'"),
+    ],
+)
+def test_check_names_both_plugins_with_no_program(offering, cli, one, two, what):
+    result = cli("check", "wire_fast", "--set", offering(one, two))
+    assert result.exit_code == 2
+    [line] = [line for line in result.output.splitlines() if "both define" in line]
+    assert all(part in line for part in ("'one'", "'two'", what))
+
+
+def test_namesakes_in_different_dialects_do_not_clash(offering, who_reads):
+    both = offering("Code('M8', run, dialects=('iso',))", "Code('M8', run, dialects=('rs274',))")
+    assert [who_reads(both, "M8\nM2", dialect=d) for d in ("iso", "rs274")] == [["one"], ["two"]]
+
+
+def test_a_code_that_needs_a_letter_comes_before_one_that_needs_none(offering, who_reads):
+    both = offering("Code('M8', run, 'Q', 'Q')", "Code('M8', run, 'Q')")
+    assert who_reads(both, "M8 Q1\nM8\nM2") == ["one", "two"]
+
+
+def test_a_block_that_fits_two_codes_is_refused(offering, who_reads):
+    both = offering("Code('M8', run, 'P', 'P')", "Code('M8', run, 'Q', 'Q')")
+    with pytest.raises(InputError, match=":2: M08 has one meaning with P and another with Q"):
+        who_reads(both, "M8 P1\nM8 P1 Q1\nM2")
+
+
+def test_a_file_that_two_plugins_recognise_is_refused(offering, who_reads):
+    both = offering("Format('a', slit, read)", "Format('b', slit, read)")
+    with pytest.raises(InputError, match=r"(?=.*'one')(?=.*'two').* both recognise this file"):
+        who_reads(both, "SLIT 4")
+
+
+@pytest.mark.parametrize(
+    ("offer", "text"), [("Code('M8', run)", "M8\nM2"), ("Cycle('c', Schema, read)", "cycle: c")]
+)
+def test_a_plugin_may_redefine_what_one_that_it_requires_defines(offering, who_reads, offer, text):
+    assert who_reads(offering(offer, offer, requires="one"), text) == ["two"]
