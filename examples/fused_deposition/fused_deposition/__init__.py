@@ -1,0 +1,1 @@
+"""A machine that builds a part in layers of melted filament."""

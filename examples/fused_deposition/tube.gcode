@@ -1,0 +1,23 @@
+; A square tube, 10 mm across, in three layers of 0.2 mm.
+; E0.333 of 1.75 mm filament over 10 mm makes a bead 0.4 mm wide.
+G21 G90
+M83
+M109 S200
+G0 Z0.2
+G1 X10 Y0 E0.333 F1200
+G1 X10 Y10 E0.333
+G1 X0 Y10 E0.333
+G1 X0 Y0 E0.333
+G0 Z0.4
+G1 X10 Y0 E0.333
+G1 X10 Y10 E0.333
+G1 X0 Y10 E0.333
+G1 X0 Y0 E0.333
+G0 Z0.6
+G1 X10 Y0 E0.333
+G1 X10 Y10 E0.333
+G1 X0 Y10 E0.333
+G1 X0 Y0 E0.333
+M104 S0
+G0 Z5
+M2
