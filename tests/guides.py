@@ -26,7 +26,8 @@ def follow(page, folder, run):
         elif language != "sh":
             name = _FILE_NAME.match(body)
             assert name, f"a listing in {page} has no file name:\n{body}"
-            with Path(folder, name[1]).open("a" if name[2] else "w", encoding="utf-8") as file:
+            (path := Path(folder, name[1])).parent.mkdir(parents=True, exist_ok=True)
+            with path.open("a" if name[2] else "w", encoding="utf-8") as file:
                 file.write(body)
     return count
 

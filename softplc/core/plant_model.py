@@ -24,10 +24,12 @@ class Bench:
     powered: bool = True
     """False during a power loss."""
     time_s: float = 0.0
+    """Simulated time since the plant was switched on."""
     began_s: float | None = None
     """When the process began. Injected faults count from here."""
 
     def begin(self) -> None:
+        """Sets `began_s`. The model of the process calls it when it first does any work."""
         if self.began_s is None:
             self.began_s = self.time_s
 

@@ -2,7 +2,6 @@ import csv
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -12,8 +11,6 @@ import venv
 import pytest
 from guides import follow
 from pymodbus.client import ModbusTcpClient
-
-from support import ROOT
 
 # pip reads PIP_NO_BUILD_ISOLATION=0 as --no-build-isolation.
 OFFLINE = os.environ | {"PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0"}
@@ -51,8 +48,6 @@ def uptime_over_modbus(python, register_map):
 
 
 def test_the_plugin_guide_works_as_written_without_a_network(python, tmp_path):
-    example = "examples/electrode_changer"
-    shutil.copytree(ROOT / example, tmp_path / example)
     readings = []
 
     def run(line):

@@ -63,11 +63,11 @@ class Stock(PlantModel):
     block: list[list[float]] | None
 
     def setup(self) -> None:
-        given = self.bench.setup
+        setup = self.bench.setup
         default = {"material": "copper", "diameter_mm": self.diameter_mm}
-        self.electrode = Electrode(default | given.get("electrode", {}))
-        self.area_mm2, self.block = self.electrode.area_mm2, given.get("block_mm")
-        self.top_mm = given.get("top_mm", 0.0)
+        self.electrode = Electrode(default | setup.get("electrode", {}))
+        self.area_mm2, self.block = self.electrode.area_mm2, setup.get("block_mm")
+        self.top_mm = setup.get("top_mm", 0.0)
         self.cavities, self.cavity, self.nearest = [], None, Nearest(FAR_MM, 0.0, 0.0, 0.0)
 
     def restock(self) -> None:

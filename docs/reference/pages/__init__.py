@@ -1,0 +1,1 @@
+"""The generators of the reference, one module for each subject."""
