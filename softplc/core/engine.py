@@ -11,7 +11,7 @@ from softplc.core.declarations import HOLD, Output, Pool
 from softplc.core.image import Tag, tags_of
 from softplc.core.instance import Instance
 from softplc.core.ordering import run_order
-from softplc.core.values import WrongValueError, checked_pins, holds, plain, suspicion, vet
+from softplc.core.values import WrongValueError, checked_pins, plain, suspicion, vet
 from softplc.core.wiring import Feed, Wiring
 from softplc.files.errors import InputError, Problems
 
@@ -39,7 +39,10 @@ class Engine:
         """Blocks that have raised are left out until `leave_out` lets them back."""
         # The core's own blocks make their values from checked ones, so they need no check.
         self._pins = [{} if i.plugin == "softplc" else checked_pins(i.node) for i in self.order]
-        self._held = [[key for key, pin in pins.items() if holds(pin)] for pins in self._pins]
+        self._held = [
+            [key for key, pin in pins.items() if getattr(pin, "safe", None) is HOLD]
+            for pins in self._pins
+        ]
         self._check_first_values()
         self._period_s = period_s
         self._failed = failed

@@ -7,7 +7,7 @@ import reprlib
 from numbers import Integral
 from typing import Any
 
-from softplc.core.declarations import HOLD, Command, Diagnostic, Output, Parameter, Pin
+from softplc.core.declarations import Diagnostic, Output, Pin
 from softplc.core.node import Node
 
 _WANTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
@@ -51,20 +51,13 @@ def _shown(value: Any) -> str:
 
 
 def checked_pins(node: Node) -> dict[str, Pin[Any]]:
-    """The pins that are tags of a type that the HMI and the devices take."""
-    pins = node.declared(Output | Diagnostic | Parameter | Command)
+    """The pins that a block writes, if of a type that the HMI and the devices take."""
+    pins = node.declared(Output | Diagnostic)
     return {key: pin for key, pin in pins if pin.type in _WANTED}
-
-
-def holds(pin: Pin[Any]) -> bool:
-    """It has no safe value, so after a wrong one it goes back to the one before."""
-    return isinstance(pin, Parameter) or (isinstance(pin, Output) and pin.safe is HOLD)
 
 
 def suspicion(value: str, kind: type) -> str:
     """The source of a quick test, which is false for nearly every value that is right."""
-    if kind is bool:
-        return f"{value} is not False and {value} is not True"
     if kind is int:
         return f"type(v := {value}) is not int or not {-(2**63)} < v < {2**63}"
     return f"type({value}) is not {kind.__name__}"

@@ -73,21 +73,21 @@ def likeness(word: str, name: str) -> float:
 
 
 def nearest(word: str, known: Iterable[str]) -> list[str]:
-    """All the names, with those most like `word` first."""
-    names, padded = sorted(set(known)), f".{word[:200].lower()}."
+    """All the names, with those most like `word` first, and otherwise in their own order."""
+    names, padded = list(known), f".{word[:200].lower()}."
     pairs = {padded[at : at + 2] for at in range(len(padded) - 1)}
 
     def shared(name: str) -> float:
         return sum(map(f".{name.lower()}.".__contains__, pairs)) / (len(name) + len(padded))
 
     best = heapq.nlargest(_SHORTLIST, names, key=shared) if word else []
-    best.sort(key=lambda name: (-likeness(word, name), name))
+    best.sort(key=lambda name: -likeness(word, name))
     return list(dict.fromkeys(best + names))
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """The second half of an "unknown name" message."""
-    names = nearest(word, known)
+    names = nearest(word, sorted(known))
     if not names:
         return "there are none to choose from"
     if likeness(word, names[0]) >= _ALIKE:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import select
 import signal
+import struct
 import time
 from typing import Any
 
@@ -68,13 +69,21 @@ class ScanProcess:
                     self._send_batch()
                 self.timer.after(plc.scans)
                 self._report()
-                self.snapshots.publish()
+                self._publish()
                 plc.busy_us = (time.monotonic_ns() - started_ns) / 1000
                 plc.max_busy_us = max(plc.max_busy_us, plc.busy_us)
         finally:
             self._send_batch()
             cycle.shut_down()
             self._report()
+
+    def _publish(self) -> None:
+        try:
+            self.snapshots.publish()
+        except (struct.error, OverflowError):
+            # The engine checks outputs, so a block has written a tag that is not its to write.
+            self.controller.report("crashed", "; ".join(self.snapshots.mend()))
+            self.snapshots.publish()
 
     def _send_batch(self) -> None:
         first, rows, calls, end = self._batcher.take()

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from softplc.core.codegen import Function
 from softplc.core.image import Tag
+from softplc.core.values import WrongValueError, plain
 
 SLOTS = 4096
 _MARGIN = 16
@@ -38,6 +39,17 @@ class Snapshots:
     def count(self) -> int:
         """How many snapshots have been published."""
         return self._count[0]
+
+    def mend(self) -> list[str]:
+        """After `publish` has failed: gives bad tags their last values back, and says which."""
+        found = []
+        for tag, last in zip(self.tags, self.latest(), strict=True):
+            try:
+                plain(tag.read(), tag.type)
+            except WrongValueError as error:
+                found.append(f"{tag.name} was set to {error}")
+                tag.write(tag.type(last))
+        return found
 
     def latest(self) -> NDArray[np.float64]:
         """The last scan's values, all from that one scan."""

@@ -1,6 +1,7 @@
 """A value that a tag cannot hold is the fault of the block that set it, wherever it runs."""
 
 import marshal
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -54,7 +55,6 @@ def blocks(pin, value, when="scan"):
         ("number", None, "None, which is not a number"),
         ("number", "1.5", "'1.5', which is not a number"),
         ("target", [1], "[1], which is not a number"),
-        ("gain", None, "None, which is not a number"),
         pytest.param("count", 10**5000, "a number too large for a tag", id="huge"),
         ("count", float("nan"), "nan, which is not a whole number"),
         ("flag", None, "None, which is not true or false"),
@@ -70,7 +70,7 @@ def test_a_wrong_value_faults_its_own_block(job, plugin, when, pin, value, shown
     assert sim["plc.message"].endswith(f"giver of the plugin 'trial' set giver.{pin} to {shown}")
     assert sim.controller.plc.halted == ["giver"]
     held = 0.0 if when == "load" else 7.0
-    assert (sim["giver.number"], sim["giver.target"], sim["giver.gain"]) == (0.0, held, 2.0)
+    assert (sim["giver.number"], sim["giver.target"]) == (0.0, held)
 
 
 @pytest.mark.parametrize(
@@ -96,13 +96,15 @@ def test_any_kind_of_number_passes_and_can_be_saved(job, plugin, pin, value):
     assert not sim.controller.plc.latched
 
 
-def test_the_real_time_controller_lives_on(plugin):
-    machine = load_machine("wire_fast", [plugin(**blocks("number", None)), *BLOCKS])
+@pytest.mark.parametrize(("pin", "after"), [("number", 0.0), ("gain", 2.0)])
+def test_the_real_time_controller_lives_on(plugin, pin, after):
+    machine = load_machine("wire_fast", [plugin(**blocks(pin, None)), *BLOCKS])
     with Runtime(machine, None, True) as runtime:
         wait_for(runtime, "plc.crashed")
         scans = runtime["plc.scans"]
         wait_for(runtime, lambda: runtime["plc.scans"] > scans + 50)
-        assert "set giver.number to None" in runtime["plc.message"]
+        assert re.search(f"giver.{pin} .*to None", runtime["plc.message"])
+        assert runtime[f"giver.{pin}"] == after
 
 
 def test_a_replay_meets_the_same_fault(cli, plugin, write, tmp_path):
