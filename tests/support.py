@@ -58,3 +58,9 @@ def wait_for(runtime, condition, timeout_s=60):
 
 ELBOW = "G92X0Y0\nG01X0.6\nY0.5\nM02\n"
 """A short cut with one right angle."""
+
+# A busy computer must not trip a fault that a test does not ask for.
+PATIENT = ["scan.trip_late_ms=900"] + [
+    f"devices.{name}={{timeout_ms: 900, watchdog_ms: 1200}}"
+    for name in ("drives", "generator", "io")
+]

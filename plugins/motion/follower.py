@@ -115,6 +115,7 @@ class Follower(Cursor):
             "limits": planned.limits,
             "legs": legs_of(path),
         }
+        program.defining.add("stations")  # A saved place is a distance along them.
         legs = program.arrays["legs"]
         limit_mm_s = self.bus_limits_mm_s[int(legs[legs[:, 1] != RAPID, 2].any())]
         if limit_mm_s < inf:

@@ -76,6 +76,7 @@ class Toolpath:
     def into(self, program: Program) -> Program:
         program.arrays |= {name: getattr(self, name) for name in _ARRAYS}
         program.data["words"] = self.words
+        program.indexes["word_index"] = "words"
         return program
 
     def line_of_words(self, index: int) -> int:

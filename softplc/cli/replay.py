@@ -30,7 +30,8 @@ def command(recording: Path, exports: tuple[str, ...]) -> None:
 
     with archive.reading(recording, "recording") as opened:
         replay = Replay(Recording(opened))
-        tags, period_s = replay.controller.tags, replay.recording.machine.period_s
+        tags, period_s = replay.tags, replay.controller.machine.period_s
+        told = _tell(replay.caveats)
         for name in exports:
             if name not in tags:
                 raise InputError(
@@ -43,9 +44,21 @@ def command(recording: Path, exports: tuple[str, ...]) -> None:
             if exports:
                 values = (_cell(tags[name].read()) for name in exports)
                 table.writerow([scan, round(scan * period_s, 6), *values])
-    for notice in replay.controller.plc.notices:
-        click.echo(f"scan {notice.scan}: {notice.kind} {notice.source}: {notice.text!r}", err=True)
-    if difference := replay.difference:
+            elif replay.difference:
+                break
+    _tell(replay.caveats[told:])
+    difference, plc = replay.difference, replay.controller.plc
+    for notice in plc.notices if replay.runs_logic else ():
+        if not difference or notice.scan <= difference.scan:
+            text = f"scan {notice.scan}: {notice.kind} {notice.source}: {notice.text!r}"
+            click.echo(text, err=True)
+    if difference:
+        if exports and replay.runs_logic:
+            click.echo(
+                f"warning: from scan {difference.scan} on, device points are as recorded, but all "
+                "other tags are what today's logic makes of the recorded inputs, not what happened",
+                err=True,
+            )
         click.echo(
             f"different: first at scan {difference.scan}, where {difference.tag} was recorded as "
             f"{difference.recorded} and replays as {difference.replayed}",
@@ -53,6 +66,13 @@ def command(recording: Path, exports: tuple[str, ...]) -> None:
         )
         click.get_current_context().exit(1)
     click.echo(f"identical: every output of {replay.recording.scans} scans", err=bool(exports))
+
+
+def _tell(caveats: list[str]) -> int:
+    for caveat in caveats:
+        # A recording may come from anywhere, and must not send codes to the terminal.
+        click.echo(f"warning: {''.join(c if c.isprintable() else ' ' for c in caveat)}", err=True)
+    return len(caveats)
 
 
 def _cell(value: Any) -> Any:

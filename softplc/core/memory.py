@@ -51,15 +51,12 @@ class Memory:
 
     def upgraded(self, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         """Saved values as today's blocks want them, and why any block could not take its own."""
-        upgraded, objections, rest = {}, [], dict(values)
+        upgraded: dict[str, Any] = {}
+        objections, rest = [], dict(values)
         # The longest name first, since `axis.x.position` is no value of a block called `axis`.
         for name in sorted(self._nodes, key=len, reverse=True):
             node, prefix = self._nodes[name], f"{name}."
-            own = {
-                k.removeprefix(prefix): rest.pop(k)
-                for k in values
-                if k in rest and k.startswith(prefix)
-            }
+            own = {k.removeprefix(prefix): rest.pop(k) for k in list(rest) if k.startswith(prefix)}
             if own and isinstance(node, Block):
                 try:
                     node.upgrade_saved(attempt := copy.deepcopy(own))

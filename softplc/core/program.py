@@ -31,6 +31,17 @@ class Program:
     notes: list[str] = field(default_factory=list)
     """Lines that `check` prints about the job."""
     warnings: list[str] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)
+    """The flags that it was compiled with."""
+    defining: set[str] = field(default_factory=set)
+    """The keys of `arrays`, `data` and `setup` that must not differ if a job is to resume: all that
+    the compiler made, and any that a block adds here because its saved values depend on them."""
+    indexes: dict[str, str] = field(default_factory=dict)
+    """For each array that holds places in a list, that list's key in `data`."""
+
+    def all_keys(self) -> set[str]:
+        """Those of `arrays`, `data` and `setup`."""
+        return {*self.arrays, *self.data, *self.setup}
 
     @functools.cached_property
     def fingerprint(self) -> str:

@@ -198,11 +198,16 @@ class Machine:
         if program is None:
             raise InputError(Origin(str(path)), "none of this machine's plugins reads this file")
         program.digest = program.digest or hashlib.sha256(content).hexdigest()
+        program.options = options
+        program.defining |= program.all_keys()
         return program
 
     def load_program(self, path: str | Path, **options: Any) -> Program:
         """A program compiled, checked and ready for the scan."""
-        program = self.compile(path, **options)
+        return self.prepare(self.compile(path, **options))
+
+    def prepare(self, program: Program) -> Program:
+        """Has every block check a compiled program, and add to it what the block will need."""
         problems = Problems()
         with telling_missing_keys(program):
             for block in self._offline_blocks:

@@ -17,7 +17,6 @@ import structlog
 from softplc.core.alarms import Notice
 from softplc.core.program import Program
 from softplc.fieldbus.bus import Bus, Connect, connect_real
-from softplc.files.errors import InputError
 from softplc.machine.machine import Machine
 from softplc.runtime import children
 from softplc.scan.channel import Channel
@@ -71,14 +70,11 @@ class Runtime(ScanClient):
     def _recall(self, program: Program | None) -> None:
         """Loads the program, or else the interrupted job's, and gives back what was saved."""
         saved, damage = read_saved(self._store) if self._store else (SavedState(), "")
-        if self._store and saved.job and not program:
-            with contextlib.suppress(InputError):
-                program = self._store.read_program(saved.job.fingerprint)
         if program:
             self._controller.load(program)
         if damage:
             self._controller.report("store_damaged", damage)
-        self._retention.apply(saved)
+        self._retention.apply(saved, self._store)
 
     def _make_plant(self) -> Plant:
         setup = self.program.setup if self.program else {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import lzma
 import zipfile
 import zlib
@@ -14,6 +15,7 @@ import numpy as np
 
 from softplc.core.program import Program
 from softplc.files.errors import InputError, Origin
+from softplc.machine.machine import Machine
 from softplc.scan.plain_data import from_json, to_json
 
 MAX_JSON_BYTES = 256 * 2**20
@@ -69,10 +71,16 @@ def read_json(archive: zipfile.ZipFile, name: str) -> Any:
     return from_json(read_member(archive, name, MAX_JSON_BYTES))
 
 
+def prepared_again(saved: Program, machine: Machine) -> Program:
+    """A copy of a program that other blocks prepared, prepared by these. May raise InputError."""
+    data, setup = copy.deepcopy((saved.data, saved.setup))
+    return machine.prepare(Program(saved.file, saved.digest, dict(saved.arrays), data, setup))
+
+
 def write_program(archive: zipfile.ZipFile, program: Program) -> None:
     folder = f"programs/{program.fingerprint}"
     arrays = {name: [array.dtype.str, list(array.shape)] for name, array in program.arrays.items()}
-    about = {"file": program.file, "digest": program.digest, "data": program.data}
+    about = {"file": Path(program.file).name, "digest": program.digest, "data": program.data}
     about |= {"setup": program.setup, "arrays": arrays}
     write_member(archive, f"{folder}/program.json", to_json(about))
     for name, array in program.arrays.items():

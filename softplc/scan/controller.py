@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -58,6 +59,7 @@ class Controller:
         reset_ms = max([machine.description.scan.reset_ms, *polls_ms])
         plc.reset_scans = math.ceil(reset_ms / 1000 / machine.period_s)
         plc.unmet, plc.announce = self.unmet, self._announce
+        plc.pools = self.engine.wiring.pools
         self.program: Program | None = None
         self.memory = Memory((instance.node for instance in instances), terminals)
         self.forceable = Forceable(self.engine, self.ports)
@@ -218,4 +220,14 @@ class Controller:
         *_, (frame, line) = traceback.walk_tb(error.__traceback__)
         raised = f"raised {type(error).__name__} at {Path(frame.f_code.co_filename).name}:{line}: "
         deed = f"{'' if isinstance(error, WrongValueError) else raised}{error}"
+        deed = _without_installation(deed)
         self.plc.crashed.trip(f"{instance.node.name} of the plugin '{instance.plugin}' {deed}")
+
+
+def _without_installation(text: str) -> str:
+    """An alarm's text goes into recordings, which are sent to others and replayed elsewhere."""
+    folders = {*sys.path, sys.prefix, str(Path(__file__).parents[2])}
+    for folder in sorted(folders, key=len, reverse=True):
+        if Path(folder).is_absolute() and Path(folder).name:
+            text = text.replace(f"{Path(folder)}/", "")
+    return text

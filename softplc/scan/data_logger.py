@@ -105,8 +105,7 @@ class DataLogger:
 
     def _save_state(self, store: Store, at: Checkpoint, values: Any, final: bool) -> None:
         program, now_s = self._programs.get(at.program), time.monotonic()
-        identity = (program.file, program.digest, at.program) if program else ("", "", "")
-        state = self._retention.state(values, identity)
+        state = self._retention.state(values, program)
         if values[self._column["plc.running"]]:
             self._moving_s = now_s
         # A standing job's values still flicker; they need not wear the disk out.
@@ -118,9 +117,12 @@ class DataLogger:
             return
         try:
             if program and new_program:
-                store.write_program(
-                    program, {state["job"]["fingerprint"]} if state["job"] else set()
-                )
+                # The power may fail before the state that names the new program is written.
+                jobs = (job for job in (state["job"], self._saved.get("job")) if job)
+                keep = {job["fingerprint"] for job in jobs}
+                if not self._saved:
+                    keep.add(self._retention.recalled_fingerprint)
+                store.write_program(program, keep)
                 self._saved_program = at.program
             store.write(state)
         except OSError as error:

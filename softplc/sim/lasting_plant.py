@@ -11,8 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from softplc.fieldbus.device import Device
+from softplc.files.errors import InputError
+from softplc.machine.description import BlockEntry
 from softplc.machine.machine import Machine
 from softplc.scan.plain_data import from_json, to_json
+from softplc.scan.retention import version1
+from softplc.scan.retention.facts import is_shipped, written_by_user
 from softplc.sim.plant import Plant
 from softplc.sim.virtual_device import VirtualDevice
 
@@ -20,6 +24,7 @@ MAX_STEPS = 500_000
 """Living them again takes most of a minute, so a longer life is not kept."""
 MAX_BYTES = 256 * 2**20
 FLUSH_S = 0.02
+_MAGIC = b"softplc-plant 2 "
 _ENTRY = struct.Struct(">IHI")
 """The step, who is addressed, and the length of what follows."""
 _HEAD, _SETUP = 0xFFFF, 0xFFFE
@@ -49,17 +54,17 @@ class LastingPlant(Plant):
         self._path, self._unwritten = path, list[bytes]()
         self._compressor, self._mode = zlib.compressobj(1), "wb"
         self._flush_every = max(1, round(FLUSH_S / machine.period_s))
-        described = [machine.period_s, repr(machine.description.plant), list(machine.devices)]
-        head = b"softplc-plant 1 " + hashlib.sha256(to_json(described)).digest()
         past = _entries(path) if revive else iter(())
-        self.revived = next(past, None) == (0, _HEAD, head)
+        head, (_, _, head_then) = _head(machine), next(past, (0, _HEAD, b""))
+        names = _devices_then(head_then, machine)
+        self.revived = names is not None
         first = next(past, None) if self.revived else None
         setup = from_json(first[2]) if first else setup
         self.steps, self._living = 0, False
         self._note(_HEAD, head)
         self._note(_SETUP, to_json(dict(setup)))
         super().__init__(machine, setup)
-        devices = list(self.devices.values())
+        devices = [self.devices[name] for name in names or ()]
         for step, target, data in past if first else ():
             while self.steps < min(step, MAX_STEPS):
                 self.step()
@@ -99,6 +104,34 @@ class LastingPlant(Plant):
         with self._path.open(self._mode) as file:
             file.write(self._compressor.compress(data) + self._compressor.flush(zlib.Z_SYNC_FLUSH))
         self._mode = "ab"
+
+
+def _built(machine: Machine) -> list[Any]:
+    """What the user has made of the plant. A release's own changes to it do not make it another."""
+    plant = machine.document.without(set(machine.document) - {"plant"})
+    shipped = [file for kind, _, _, file in machine.sources()["links"] if kind == "machines"]
+    return [machine.period_s, next(filter(is_shipped, shipped), ""), written_by_user(plant)]
+
+
+def _head(machine: Machine) -> bytes:
+    return _MAGIC + to_json([_built(machine), list(machine.devices)])
+
+
+def _devices_then(head: bytes, machine: Machine) -> list[str] | None:
+    """The devices that the entries count, in order. None if they tell of another machine."""
+    with contextlib.suppress(InputError, ValueError, TypeError):
+        if head.startswith(_MAGIC):
+            built, names = from_json(head.removeprefix(_MAGIC))
+            same = built == _built(machine)
+        else:
+            document = version1.description_then(machine)[0]
+            plant = {n: BlockEntry(**entry) for n, entry in document.get("plant", {}).items()}
+            names = list(document.get("devices", ()))
+            hashed = hashlib.sha256(to_json([machine.period_s, repr(plant), names])).digest()
+            same = head == b"softplc-plant 1 " + hashed
+        if same and set(names) <= set(machine.devices):
+            return list(names)
+    return None
 
 
 def _entries(path: Path) -> Iterator[_Entry]:

@@ -29,8 +29,7 @@ class Outage:
     def restart(self) -> None:
         controller = self._controller
         program, scans = controller.program, controller.plc.scans
-        identity = (program.file, program.digest, program.fingerprint) if program else ("", "", "")
-        state = from_json(to_json(self._retention.state(marshal.loads(self._saved), identity)))
+        state = from_json(to_json(self._retention.state(marshal.loads(self._saved), program)))
         controller.restore(self._named(self._fresh) | {"plc.scans": scans})
         if program:
             controller.load(program)

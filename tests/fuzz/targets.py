@@ -127,8 +127,7 @@ class State:
     def __init__(self, folder):
         sim, retention = _mid_cut(folder)
         self.store, self.program = Store(folder / "state"), (program := sim.controller.program)
-        identity = program.file, program.digest, program.fingerprint
-        whole = encode_state(retention.state(sim.controller.memory.capture(), identity))
+        whole = encode_state(retention.state(sim.controller.memory.capture(), program))
         self.seeds = [b"\0" + whole, b"\1" + whole.partition(b"\n")[2]]
 
     def __call__(self, data):

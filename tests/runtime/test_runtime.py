@@ -9,13 +9,7 @@ import pytest
 
 from softplc import Block, Command, State, load_machine
 from softplc.runtime.runtime import ProcessLostError, Runtime
-from support import ELBOW, wait_for
-
-# A busy computer must not trip a fault that a test does not ask for.
-PATIENT = ["scan.trip_late_ms=900"] + [
-    f"devices.{name}={{timeout_ms: 900, watchdog_ms: 1200}}"
-    for name in ("drives", "generator", "io")
-]
+from support import ELBOW, PATIENT, wait_for
 
 
 @pytest.fixture

@@ -78,7 +78,7 @@ def test_a_replay_names_the_first_scan_and_tag_that_differ(cli, recorded):
 @pytest.mark.parametrize(
     ("name", "change", "cause"),
     [
-        ("header.json", lambda d: d.replace(b'"version":1', b'"version":2'), "version 2"),
+        ("header.json", lambda d: d.replace(b'"version":2', b'"version":9'), "version 9"),
         ("scans.bin", lambda d: d[:-3], "ends in the middle"),
         ("scans.bin", lambda d: bytes(len(d)), "do not fit"),
         ("state.json", lambda d: d[:-9], "damaged"),

@@ -30,11 +30,11 @@ def test_a_damaged_state_falls_back_to_the_last_good_one_and_says_so(store, dama
 
 def test_a_later_release_s_state_is_refused_and_left_alone(store, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(store_module, "FORMAT_VERSION", 2)
+        patch.setattr(store_module, "FORMAT_VERSION", 99)
         store.write({"n": 3})
     with pytest.raises(InputError, match="later softplc"):
         store.read()
-    assert (store.folder / "state").read_bytes().startswith(b"softplc-state 2 ")
+    assert (store.folder / "state").read_bytes().startswith(b"softplc-state 99 ")
 
 
 def test_two_controllers_cannot_share_a_folder(store):
@@ -50,8 +50,7 @@ def saved_mid_cut(job):
     sim.home()
     sim.press("start")
     sim.until(lambda: sim["path.distance_mm"] > 0.4)
-    identity = program.file, program.digest, program.fingerprint
-    return SavedState(**retention.state(sim.controller.memory.capture(), identity))
+    return SavedState(**retention.state(sim.controller.memory.capture(), program))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +67,7 @@ def test_a_changed_program_or_geometry_refuses_the_resume(job, text, overrides, 
     retention.apply(saved)
     assert (sim["plc.state"], sim["plc.in_job"]) == (State.IDLE, False)
     assert reason in sim.result()["alarms"][0]
-    still = retention.state(sim.controller.memory.capture(), ("", "", ""))
+    still = retention.state(sim.controller.memory.capture(), None)
     assert SavedState(**still).job == saved.job
 
 

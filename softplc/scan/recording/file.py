@@ -11,13 +11,17 @@ from pathlib import Path
 from typing import Any, cast
 
 from softplc.core.program import Program
+from softplc.files.composition import apply_overrides, read_config
 from softplc.files.errors import InputError, Origin
+from softplc.files.sources import Sources
 from softplc.machine.machine import Machine
 from softplc.scan import archive
 from softplc.scan.plain_data import to_json
 from softplc.scan.recording.batch import Batch, Call, Checkpoint, Row
+from softplc.scan.release import FIRST, logic_of, release
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 does not name the software that made it."""
 MAX_EMPTY_SCANS = 100_000
 """For a machine without devices, whose scans take no room."""
 _LENGTH = struct.Struct(">H")
@@ -49,6 +53,8 @@ class RecordingWriter:
             header = {
                 "format": "softplc recording",
                 "version": FORMAT_VERSION,
+                "release": release(),
+                "logic": logic_of(self._machine),
                 "first_scan": self._start.scan,
                 "scans": self._end - self._start.scan,
                 "program": self._start.program,
@@ -73,22 +79,40 @@ class Recording:
         header = archive.read_json(opened, "header.json")
         if header["format"] != "softplc recording":
             raise ValueError("its header is another format's")
-        if header["version"] != FORMAT_VERSION:
+        if header["version"] not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 Origin(str(opened.filename)),
                 f"recording version {header['version']!r} is unknown; use a newer softplc",
             )
         self.first_scan, self.scans = int(header["first_scan"]), int(header["scans"])
         self.first_program: str = header["program"]
-        self.machine = Machine.from_sources(archive.read_json(opened, "machine.json"))
+        self.release = str(header["release"]) if header["version"] > 1 else FIRST
+        self._logic = header.get("logic")
+        self._sources = archive.read_json(opened, "machine.json")
         self.state: dict[str, Any] = archive.read_json(opened, "state.json")
         self.calls: list[Call] = archive.read_json(opened, "calls.json")
+
+    def machine(self) -> Machine:
+        return Machine.from_sources(self._sources)
+
+    def devices_alone(self) -> Machine:
+        """The machine without its blocks and plugins, which can still tell what was on the bus."""
+        saved = self._sources
+        files = Sources.restore(saved["files"], [*map(tuple, saved["links"])])
+        document = read_config("machines", saved["machine"], None, files)
+        keys = apply_overrides(document, saved["overrides"]).without(["scan", "devices"])
+        overrides = [*saved["overrides"], *(f"{key}=null" for key in keys)]
+        return Machine.from_sources(saved | {"overrides": overrides})
+
+    def made_by(self, machine: Machine) -> bool:
+        """It was made by the very software that would now run this machine."""
+        return bool(self._logic == logic_of(machine))
 
     def program(self, fingerprint: str) -> Program:
         return archive.read_program(self._archive, fingerprint)
 
-    def rows(self) -> Iterator[Row]:
-        devices = range(len(self.machine.devices))
+    def rows(self, machine: Machine) -> Iterator[Row]:
+        devices = machine.devices
         if (
             not 0
             <= self.scans

@@ -14,7 +14,8 @@ from softplc.files.text import read_bytes
 from softplc.scan import archive
 from softplc.scan.plain_data import from_json, to_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""A job of version 1 has hashes in place of values, which `version1` reads."""
 MAX_STATE_BYTES = 16 * 2**20
 _MAGIC = b"softplc-state"
 
@@ -31,7 +32,7 @@ def decode_state(data: bytes, file: str) -> dict[str, Any]:
     magic, version, checksum = head.split(b" ")
     if magic != _MAGIC or hashlib.sha256(version + b" " + body).hexdigest().encode() != checksum:
         raise ValueError("its checksum is wrong")
-    if version != b"%d" % FORMAT_VERSION:
+    if not 1 <= int(version) <= FORMAT_VERSION:
         raise InputError(
             Origin(file), "a later softplc saved this state; upgrade, or use another state folder"
         )
