@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from softplc import InputError, Origin
+from softplc import InputError, Origin, suggest
 
 from ...motion import Toolpath
 from ..geometry.curves import Curves, batches
@@ -57,7 +57,9 @@ def interpret(text: str, job: Job) -> Control:
 def _run_or_explain(text: str, job: Job) -> Control:
     chosen = job.options.get("dialect", job.settings.dialect)
     if chosen not in DIALECTS:
-        raise InputError(Origin("--dialect"), f"use one of: {', '.join(DIALECTS)}")
+        raise InputError(
+            Origin("--dialect"), f"there is no dialect '{chosen}'; {suggest(chosen, DIALECTS)}"
+        )
     try:
         return _run(text, job, chosen)
     except OverLimit:
