@@ -8,13 +8,23 @@ from softplc import Alarm, Block, Input, Variable
 
 
 class ContactGuard(Block):
-    """With its output off, the generator senses contact by a small voltage."""
+    """Stops the machine when the tool runs into the workpiece with the discharge off.
 
-    contact = Input(bool, safety=True)
-    roaming = Input(bool, source="kinematics.roaming")
-    cutting = Input(bool, source="path.cutting")
-    speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s")
-    words: Input[dict[str, Any]] = Input(dict, source="path.words")
+    With its output off, the generator senses contact by a small voltage.
+    """
+
+    contact = Input(bool, safety=True, doc="Tool and workpiece touch")
+    roaming = Input(bool, source="kinematics.roaming", doc="An axis is jogging or homing")
+    cutting = Input(bool, source="path.cutting", doc="The job is on a stretch to be cut")
+    speed_mm_s = Input(
+        float,
+        unit="mm/s",
+        source="path.speed_mm_s",
+        doc="The speed along the path; negative in retreat",
+    )
+    words: Input[dict[str, Any]] = Input(
+        dict, source="path.words", doc="The process words of this stretch of the path"
+    )
 
     touched = Alarm(
         "The tool touched the workpiece with the discharge off",

@@ -6,21 +6,34 @@ from softplc import Block, Input, Output, Setting, Variable
 
 
 class GapMonitor(Block):
-    """The pulse counters run freely and wrap at 16 bits, so a slow poll loses no pulse."""
+    """Works out how open the gap is, and what share of the pulses are sparks, arcs and shorts.
+
+    The pulse counters run freely and wrap at 16 bits, so a slow poll loses no pulse.
+    """
 
     role_name = "gap"
 
-    active = Input(bool)
-    mean_voltage_v = Input(float, unit="V")
-    mean_current_a = Input(float, unit="A")
-    open_count = Input(int)
-    spark_count = Input(int)
-    transitional_count = Input(int)
-    arc_count = Input(int)
-    short_count = Input(int)
-    on_time_us = Input(float, unit="us", source="generator.on_time_us", delayed=True)
-    off_time_us = Input(float, unit="us", source="generator.off_time_us", delayed=True)
-    open_voltage_v = Input(float, unit="V", source="generator.open_voltage_v", delayed=True)
+    active = Input(bool, doc="The generator's output is on")
+    mean_voltage_v = Input(float, unit="V", doc="Mean gap voltage")
+    mean_current_a = Input(float, unit="A", doc="Mean gap current")
+    open_count = Input(int, doc="Counts pulses that did not ignite")
+    spark_count = Input(int, doc="Counts sparks")
+    transitional_count = Input(int, doc="Counts transitional arcs")
+    arc_count = Input(int, doc="Counts stable arcs")
+    short_count = Input(int, doc="Counts shorted pulses")
+    on_time_us = Input(
+        float, unit="us", source="generator.on_time_us", delayed=True, doc="Pulse length"
+    )
+    off_time_us = Input(
+        float, unit="us", source="generator.off_time_us", delayed=True, doc="Pause between pulses"
+    )
+    open_voltage_v = Input(
+        float,
+        unit="V",
+        source="generator.open_voltage_v",
+        delayed=True,
+        doc="Voltage across an open gap",
+    )
 
     burning_v = Setting(float, 25.0, unit="V", low=10, high=35, doc="Voltage across a spark")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from softplc import (
+    FRESH,
     HOLD,
     Alarm,
     Block,
@@ -13,8 +14,8 @@ from softplc import (
     Machine,
     Origin,
     Output,
-    Permit,
     Program,
+    Setting,
     Variable,
     suggest,
 )
@@ -27,19 +28,30 @@ ANSWER_S = 0.5
 
 
 class Generator(Block):
-    """On only while the job runs on a stretch to be cut, with every `discharge` interlock met."""
+    """Sets the pulse generator to the program's condition, and switches it on for each cut.
+
+    It is on only while the job runs, every `discharge` interlock is met, and the feed has not
+    been held for long.
+    """
 
     role_name = "generator"
 
-    words: Input[dict[str, Any]] = Input(dict, source="path.words")
-    cutting = Input(bool, source="path.cutting")
+    words: Input[dict[str, Any]] = Input(
+        dict, source="path.words", doc="The process words of this stretch of the path"
+    )
+    cutting = Input(bool, source="path.cutting", doc="The job is on a stretch to be cut")
+    feed_held = Input(bool, source="path.feed_held", default=False, doc="The cut may not advance")
     permitted = DISCHARGE
-    fresh = Permit("fresh")
+    fresh = FRESH
     in_step = IN_STEP
     current_scale = CURRENT_SCALE
     off_time_scale = OFF_TIME_SCALE
     active = Input(bool, safety=True, doc="The generator reports its output on")
-    generator_fault = Input(bool, default=False, safety=True)
+    generator_fault = Input(bool, default=False, safety=True, doc="The generator reports a fault")
+
+    off_when_held_s = Setting(
+        float, 2.0, unit="s", low=0, high=600, doc="It switches off once the feed is held this long"
+    )
 
     on = Output(bool, io=True, safety=True, doc="The discharge is switched on")
     on_time_us = Output(float, unit="us", safe=HOLD, io=True, doc="Pulse length")
@@ -59,6 +71,8 @@ class Generator(Block):
     )
 
     disagreed_s = Variable(0.0)
+    held_s = Variable(0.0)
+    """Time for which the discharge has been on since the feed was held."""
     applied: Variable[list[Any]] = Variable([])
 
     conditions: dict[str, Condition]
@@ -97,9 +111,16 @@ class Generator(Block):
         if wanted != self.applied:
             self.applied = wanted
             self._apply(str(wanted[0]))
-        self.on = (
-            self.plc.running and self.cutting and self.permitted and self.fresh and self.in_step
-        )
+        needed = self.plc.running and self.cutting
+        if needed and not self.permitted:
+            self.plc.wait_for(DISCHARGE, dt)
+        self.on = needed and self.permitted and self.fresh and self.in_step
+        if not self.feed_held:
+            self.held_s = 0.0
+        elif self.on:
+            # Sparks on one spot widen the cut there, and can break a wire or start an arc.
+            self.held_s += dt
+            self.on = self.held_s <= self.off_when_held_s
         if self.active:
             self.on_h += dt / 3600
         if self.generator_fault:

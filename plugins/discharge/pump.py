@@ -4,25 +4,31 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Alarm, Block, Input, Interlock, Output, Setting, Variable
+from softplc import MAY_START, Alarm, Block, Input, Interlock, Output, Setting, Variable
 
 from .pools import DISCHARGE
 
 
 class Pump(Block):
-    """Runs while the job cuts. No flow means no discharge."""
+    """Runs the dielectric pump during a cut, and keeps the discharge off until there is flow."""
 
-    words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
-    cutting = Input(bool, source="path.cutting", delayed=True)
-    online = Input(bool, source="{link}.online", default=True)
-    flow_ok = Input(bool, safety=True)
-    level_ok = Input(bool, default=True, safety=True)
+    words: Input[dict[str, Any]] = Input(
+        dict, source="path.words", delayed=True, doc="The process words of this stretch of the path"
+    )
+    cutting = Input(
+        bool, source="path.cutting", delayed=True, doc="The job is on a stretch to be cut"
+    )
+    online = Input(bool, source="{link}.online", default=True, doc="Its device answers")
+    flow_ok = Input(bool, safety=True, doc="The flow switch reports flow")
+    level_ok = Input(bool, default=True, safety=True, doc="The tank holds enough dielectric")
 
     flow_within_s = Setting(float, 3.0, unit="s", low=0.01, high=600, doc="Time for flow to come")
 
     pump_on = Output(bool, io=True, doc="The pump runs")
     flowing = Interlock("No dielectric is flowing", guards=[DISCHARGE], remedy="Wait for the pump")
-    filled = Interlock("The dielectric is low", guards=[DISCHARGE, "start"], remedy="Fill the tank")
+    filled = Interlock(
+        "The dielectric is low", guards=[DISCHARGE, MAY_START], remedy="Fill the tank"
+    )
     no_flow = Alarm("No dielectric flow", remedy="Check the pump, filter and hoses, then reset")
     low_level = Alarm("The dielectric level is low", remedy="Fill the tank, then reset")
 
@@ -36,5 +42,7 @@ class Pump(Block):
         if not self.level_ok and self.online:
             self.low_level.trip()
         self.dry_s = self.dry_s + dt if needed and not self.flowing else 0.0
+        if self.dry_s:
+            self.plc.wait_for(DISCHARGE, dt, within_s=self.flow_within_s)
         if self.dry_s > self.flow_within_s:
             self.no_flow.trip("" if self.pump_on else "the program cuts with the pump switched off")

@@ -30,19 +30,38 @@ PROGRESS_MM = 0.01
 
 
 class GapServo(Block):
-    """Holds the gap's openness with a PI loop, and backs out of shorts and arcs."""
+    """Sets the feed so that the gap keeps sparking, and backs out of shorts and arcs.
+
+    A PI loop holds the gap's openness at its reference.
+    """
 
     role_name = "servo"
 
-    measuring = Input(bool, source="gap.measuring")
-    openness = Input(float, source="gap.openness")
-    short_share = Input(float, source="gap.short_share")
-    arc_share = Input(float, source="gap.arc_share")
-    cutting = Input(bool, source="path.cutting", delayed=True)
-    distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
-    furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
+    measuring = Input(bool, source="gap.measuring", doc="Pulses are being counted")
+    openness = Input(float, source="gap.openness", doc="The gap's openness: 0 closed, 1 open")
+    short_share = Input(float, source="gap.short_share", doc="Share of pulses that were shorts")
+    arc_share = Input(float, source="gap.arc_share", doc="Share of pulses that were stable arcs")
+    cutting = Input(
+        bool, source="path.cutting", delayed=True, doc="The job is on a stretch to be cut"
+    )
+    distance_mm = Input(
+        float, unit="mm", source="path.distance_mm", delayed=True, doc="The place along the path"
+    )
+    furthest_mm = Input(
+        float,
+        unit="mm",
+        source="path.furthest_mm",
+        delayed=True,
+        doc="The furthest place reached along the path",
+    )
     feed_limit_mm_s = FEED_LIMIT.previous()
-    speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
+    speed_mm_s = Input(
+        float,
+        unit="mm/s",
+        source="path.speed_mm_s",
+        delayed=True,
+        doc="The speed along the path; negative in retreat",
+    )
     reference_shift = REFERENCE_SHIFT
 
     reference = Parameter(0.25, low=0.02, high=0.8, retain=True, doc="The openness to hold")
@@ -76,13 +95,13 @@ class GapServo(Block):
     tries = Variable(0)
     tried_at_mm = Variable(0.0)
 
-    easing: float
+    gain_scale: float
 
     def setup(self, machine: Machine) -> None:
         loop = [*machine.blocks(GapMonitor), *machine.blocks(Axis)]
         devices = (machine.device_of(block) for block in loop)
         slowest_ms = max((device.period_ms for device in devices if device), default=TUNED_FOR_MS)
-        self.easing = min(1.0, TUNED_FOR_MS / slowest_ms)
+        self.gain_scale = min(1.0, TUNED_FOR_MS / slowest_ms)
 
     def changed(self, event: Event) -> None:
         if event == Event.START:
@@ -126,8 +145,8 @@ class GapServo(Block):
             if self.clear_s > CLEAR_S:
                 self.retreating, self.trouble_s = False, 0.0
         reference = min(max(self.reference + self.reference_shift, 0.02), 0.8)
-        push = self.gain_mm_s * self.easing * (self.openness - reference)
-        rate = dt / self.integral_s * self.easing
+        push = self.gain_mm_s * self.gain_scale * (self.openness - reference)
+        rate = dt / self.integral_s * self.gain_scale
         if self.openness > OPEN:
             # With nothing to erode, the learnt speed must not be carried into the next wall.
             self.integral_mm_s -= self.integral_mm_s * rate

@@ -12,7 +12,7 @@ from .toolpath import Floats, Toolpath
 
 
 class Cursor(Block):
-    """The half of the follower that knows rows and ramps, and nothing of the job."""
+    """Keeps a place on a toolpath, and moves it within the planned speeds and accelerations."""
 
     x = Output(float, unit="mm", safe=HOLD, doc="In the program's coordinates, on the bottom face")
     y = Output(float, unit="mm", safe=HOLD, doc="In the program's coordinates, on the bottom face")

@@ -4,10 +4,13 @@ from softplc import Alarm, Block, Input
 
 
 class EmergencyStop(Block):
-    """The circuit itself cuts the power. This only makes the controller agree with it."""
+    """Stops the job and raises an alarm when the emergency stop circuit opens.
+
+    The circuit itself cuts the power. This only makes the controller agree with it.
+    """
 
     estop_ok = Input(bool, safety=True, doc="The emergency stop circuit is closed")
-    online = Input(bool, source="{link}.online")
+    online = Input(bool, source="{link}.online", doc="Its device answers")
     pressed = Alarm(
         "Emergency stop",
         remedy="Make the machine safe, release the button, then reset",

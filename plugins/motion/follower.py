@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import inf
 from typing import Any
 
 from softplc import (
+    FRESH,
     HOLD,
+    PROGRESS,
     Event,
     Input,
     InputError,
@@ -14,7 +17,6 @@ from softplc import (
     Origin,
     Output,
     Parameter,
-    Permit,
     Program,
     Setting,
     Variable,
@@ -23,7 +25,8 @@ from softplc import (
 from .axis import Axis
 from .cursor import Cursor
 from .kinematics import Kinematics
-from .operation import Operation
+from .operation import performers
+from .phases import TAGS, TRANSITIONS, Phase, Trigger
 from .planning import ACTION, FED, IDLE_FEED, RAPID, legs_of, plan
 from .pools import ACTION_DONE, FEED, FEED_LIMIT, IN_STEP, RECALL, TURNING
 from .toolpath import Floats, Toolpath
@@ -32,26 +35,36 @@ OWN_ACTIONS = ("stop", "dwell")
 """They leave the tool where it is, so a retreat may pass back over them."""
 CUTTING_MM_S = 1.0
 """Up to this speed, an advance turns into a retreat within one scan."""
+ACTION_WITHIN_S = 600.0
+"""What an action or a recall is taken to need at most, unless its block says that it needs more."""
 
 
 class Follower(Cursor):
-    """Moves one scalar, the distance along the path, at a signed speed.
+    """Moves the tool along the program's path, forward or backward, at the feed that it is given.
 
-    The path is a series of legs: a run of moves of one mode, or a single action. A block that
-    joins the pool `recall` takes the tool back to the entry of the cut and keeps it there; when it
-    lets go, the tool retraces what was cut, with the process off, and the job goes on.
+    Its place is one number, the distance along the path. The path is a series of legs: a run of
+    moves of one mode, or a single action. `phases.py` lists what the follower can be doing, and
+    `_STEPS` gives the method that runs in each phase.
     """
 
     role_name = "path"
 
-    feed_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
-    nearest_mm = Input(float, unit="mm", source="kinematics.nearest_mm", delayed=True)
+    feed_mm_s = Input(
+        float, unit="mm/s", source="servo.feed_mm_s", doc="The speed of a cut; negative to retreat"
+    )
+    nearest_mm = Input(
+        float,
+        unit="mm",
+        source="kinematics.nearest_mm",
+        delayed=True,
+        doc="Where on the path a restart found the axes",
+    )
     feed_limit_mm_s = FEED_LIMIT
     recall = RECALL.previous()
     may_feed = FEED
-    fresh = Permit("fresh")
+    fresh = FRESH
     in_step = IN_STEP.previous()
-    served = ACTION_DONE
+    action_done = ACTION_DONE
 
     rapid_mm_s = Parameter(10.0, unit="mm/s", low=0.01, high=500, doc="For rapids and dry runs")
     idle_feed_mm_s = Parameter(1.0, unit="mm/s", low=0.001, high=50, doc="With the process off")
@@ -69,14 +82,19 @@ class Follower(Cursor):
 
     furthest_mm = Output(float, unit="mm", safe=HOLD, doc="The furthest place reached")
     length_mm = Output(float, unit="mm", safe=HOLD, doc="Length of the whole path")
-    progress = Output(float, unit="%", safe=HOLD, pool="progress", doc="Share of the path done")
+    progress = Output(float, unit="%", safe=HOLD, pool=PROGRESS, doc="Share of the path done")
     cutting = Output(bool, doc="The job stands on a stretch that the process must cut")
     retracing = Output(bool, safe=HOLD, doc="On the way back to the cut's entry, or on from there")
     at_entry = Output(bool, doc="Recalled, and standing at the cut's entry")
+    feed_held = Output(
+        bool, doc="A move stands because its feed is withheld, or is turned down to 0"
+    )
     turning = Output(bool, safe=HOLD, pool=TURNING, doc="This part of the path turns C")
     action: Output[dict[str, Any]] = Output(dict, safe=HOLD, doc="The action being waited for")
-    ticket = Output(int, safe=HOLD, doc="Counts the actions asked for")
+    ticket = Output(int, safe=HOLD, doc="The number of the last action that it asked for")
 
+    phase: Variable[Any] = Variable(Phase.IDLE.value)
+    """The value of a Phase, since only plain data can be saved."""
     leg = Variable(0)
     mode = Variable(ACTION)
     leg_end_mm = Variable(0.0)
@@ -84,11 +102,13 @@ class Follower(Cursor):
     """The start of this cut, where a retreat ends."""
     entry_mm = Variable(0.0)
     """The last place at which the tool was in the open: after a rapid, or at an action."""
-    waited_s = Variable(0.0)
-    adrift = Variable(False)
-    """After a restart, the axes may stand a little way from the place that was saved."""
+    dwelt_s = Variable(0.0)
+    confirmed_stop = Variable(0)
+    """The number of the last action that was a program stop, and at which start was pressed."""
 
     machine: Machine
+    performers: dict[str, str]
+    """The block that performs each action."""
     bus_limits_mm_s: list[float]
     """Without C, and with it: a table often has a drive of its own."""
     legs: Any
@@ -96,6 +116,7 @@ class Follower(Cursor):
 
     def setup(self, machine: Machine) -> None:
         self.machine = machine
+        self.performers = performers(machine, dict.fromkeys(OWN_ACTIONS, self))
         axes = machine.blocks(Axis)
         groups = [axis for axis in axes if axis.letter != "c"], axes
         skews_s = (machine.skew_s(group, "target") for group in groups)
@@ -125,10 +146,8 @@ class Follower(Cursor):
             )
 
     def _check_actions(self, program: Program, path: Toolpath) -> None:
-        known = {name for block in self.machine.blocks(Operation) for name in block.actions}
-        known.update(OWN_ACTIONS)
         for index, words in enumerate(path.words):
-            if "action" in words and (name := words["action"]["name"]) not in known:
+            if "action" in words and (name := words["action"]["name"]) not in self.performers:
                 raise InputError(
                     Origin(program.file, path.line_of_words(index)),
                     f"this machine has no block that can '{name}'; remove it, or add the block",
@@ -139,10 +158,27 @@ class Follower(Cursor):
         self.legs, self.length_mm = program.arrays["legs"], float(self.stations[-1])
         self._rewind()
 
+    def upgrade_saved(self, values: dict[str, Any]) -> None:
+        if "adrift" not in values:
+            return
+        # Version 0.1.0 kept the phase in flags, and marked a confirmed stop with a waited time.
+        if values.pop("adrift"):
+            phase = Phase.LOCATING
+        elif values["retracing"]:
+            phase = Phase.AT_ENTRY if values["at_entry"] else Phase.RETRACING
+        elif values["mode"] == ACTION:
+            phase = Phase.AT_ACTION if values["action"] else Phase.AT_END
+        else:
+            phase = Phase.CUTTING if values["cutting"] else Phase.MOVING
+        waited_s, at_stop = values.pop("waited_s"), values["action"].get("name") == "stop"
+        values["phase"], values["action_done"] = phase.value, values.pop("served")
+        values["dwelt_s"] = 0.0 if at_stop else waited_s
+        values["confirmed_stop"] = values["ticket"] if at_stop and waited_s else 0
+
     def changed(self, event: Event) -> None:
         if not self.plc.in_job or event == Event.START:
-            self.action, self.speed_mm_s = {}, 0.0
-            self.cutting = self.retracing = self.at_entry = self.turning = self.adrift = False
+            self._fire(Trigger.CLEAR)
+            self.action, self.speed_mm_s, self.turning = {}, 0.0, False
         if not self.plc.in_job:
             return
         if self.plc.job_owner:
@@ -151,30 +187,38 @@ class Follower(Cursor):
         elif event == Event.START:
             self._rewind()
             self._enter(0)
-        elif event == Event.RESUME and self.action.get("name") == "stop" and not self.retracing:
-            self.waited_s = 1.0
+        elif event == Event.RESUME:
+            # If this block has failed, its tags were given their safe values.
+            self._publish()
+            if self.action.get("name") == "stop" and not self.retracing:
+                self.confirmed_stop = self.ticket
         elif event == Event.RESTORE:
-            self.speed_mm_s, self.adrift = 0.0, True
+            self._fire(Trigger.RESTART)
+            self.speed_mm_s = 0.0
         elif event == Event.HOME:
-            # Homing takes the tool out of the cut, and the only way back in is by its entry.
-            self.retracing, self.cutting, self.adrift, self.speed_mm_s = True, False, False, 0.0
+            self._fire(Trigger.HOME)
+            self.speed_mm_s = 0.0
             self.place(self.entry_mm)
 
     def scan(self, dt: float) -> None:
-        plc = self.plc
-        if not plc.in_job or plc.job_owner:
-            return
-        if self.adrift:
-            if plc.running:
-                self._settle()
-        elif self.retracing or self.recall:
-            self._retrace(dt)
-        elif self.mode != ACTION:
-            self._move(dt)
-        elif self.leg == len(self.legs) - 1:
-            plc.finish()
-        elif plc.running and self._action_done(dt):
-            self._enter(self.leg + 1)
+        if self.plc.in_job and not self.plc.job_owner:
+            if self.recall and not self.retracing and self.phase != Phase.LOCATING:
+                self._fire(Trigger.RECALL)
+            _STEPS[self.phase](self, dt)
+
+    def _fire(self, trigger: Trigger) -> None:
+        self.phase, self.feed_held = TRANSITIONS[self.phase][trigger].value, False
+        self._publish()
+
+    def _publish(self) -> None:
+        if self.phase in TAGS:
+            self.cutting, self.retracing, self.at_entry = TAGS[self.phase]
+
+    def _take_up_leg(self) -> None:
+        if self.mode == ACTION:
+            self._fire(Trigger.ACTION if self.action else Trigger.END)
+        else:
+            self._fire(Trigger.CUT if self.mode == FED and not self.plc.dry_run else Trigger.MOVE)
 
     def _rewind(self) -> None:
         self.distance_mm = self.furthest_mm = self.floor_mm = self.entry_mm = self.progress = 0.0
@@ -185,7 +229,7 @@ class Follower(Cursor):
             self.floor_mm = self.distance_mm
         in_the_open = self.mode == RAPID
         row, self.mode, turns = self.legs[leg].tolist()
-        self.leg, self.action, self.speed_mm_s, self.waited_s = leg, {}, 0.0, 0.0
+        self.leg, self.action, self.speed_mm_s, self.dwelt_s = leg, {}, 0.0, 0.0
         if row < len(self.path):
             self.load_row(row)
             self.leg_end_mm = float(self.stations[self.legs[leg + 1, 0]])
@@ -195,18 +239,53 @@ class Follower(Cursor):
         if in_the_open:
             self.entry_mm, self.turning = self.distance_mm, False
         self.turning |= bool(turns)
-        self.cutting = self.mode == FED and not self.plc.dry_run
+        self._take_up_leg()
 
-    def _action_done(self, dt: float) -> bool:
+    def _finish(self, dt: float) -> None:
+        self.plc.finish()
+
+    def _await_action(self, dt: float) -> None:
+        if not self.plc.running:
+            return
         name = self.action["name"]
         if name == "dwell":
-            self.waited_s += dt
-            return bool(self.waited_s >= self.action["seconds"])
-        if name == "stop" and not self.waited_s:
+            self.dwelt_s += dt
+            done = self.dwelt_s >= self.action["seconds"]
+        else:
+            done = self.ticket == (self.confirmed_stop if name == "stop" else self.action_done)
+        if done:
+            self._enter(self.leg + 1)
+        elif name == "stop":
             self.plc.pause(f"Program stop at line {self.line}; press start to go on")
-        return self.served == self.ticket or bool(self.waited_s)
+        elif name == "dwell":
+            self.plc.wait_for(f"The program dwells at line {self.line}", dt, within_s=inf)
+        else:
+            self._say_why(dt)
+            reason = f"'{name}' at line {self.line} is not finished ({self.performers[name]})"
+            self.plc.wait_for(f"The action {reason}", dt, within_s=ACTION_WITHIN_S)
+
+    def _say_why(
+        self, dt: float, *, feed: bool = False, override: bool = False, limit: bool = False
+    ) -> None:
+        """Tells the supervisor what holds the path. The keywords say what else this phase obeys."""
+        plc = self.plc
+        if not self.fresh:
+            plc.wait_for(FRESH, dt)
+        if not self.in_step:
+            plc.wait_for(IN_STEP, dt)
+        if feed and not self.may_feed:
+            plc.wait_for(FEED, dt)
+        if override and not self.override_percent:
+            plc.wait_for(f"The feed override is 0 ({self.name}.override_percent)", dt)
+        if limit and self.feed_limit_mm_s <= 0:
+            limits = [name for name, mm_s in plc.members(FEED_LIMIT).items() if mm_s <= 0]
+            plc.wait_for(f"The feed is limited to 0 ({', '.join(limits)})", dt)
 
     def _move(self, dt: float) -> None:
+        free = self.may_feed and self.override_percent and self.feed_limit_mm_s > 0
+        self.feed_held = not free and self.plc.running
+        if not (free and self.in_step and self.fresh):
+            self._say_why(dt, feed=True, override=True, limit=True)
         if not self.in_step:
             # The drives have stopped taking targets, so there is no ramp to run down.
             self.speed_mm_s = 0.0
@@ -235,40 +314,69 @@ class Follower(Cursor):
     def _reach(self) -> None:
         self.furthest_mm, self.progress = self.distance_mm, 100 * self.distance_mm / self.length_mm
 
-    def _settle(self) -> None:
+    def _locate(self, dt: float) -> None:
         """Takes up the path where the axes stand, so that they do not cut a corner to rejoin it."""
-        self.adrift = False
+        if not self.plc.running:
+            return
         if self.retracing:
             self.place(min(max(self.nearest_mm, self.entry_mm), self.furthest_mm))
-        elif self.mode != ACTION:
+            self._fire(Trigger.ARRIVE if self.at_entry else Trigger.RELEASE)
+            return
+        if self.mode != ACTION:
             self.place(min(max(self.nearest_mm, self.floor_mm), self.leg_end_mm))
             if self.distance_mm > self.furthest_mm:
                 self._reach()
+        self._take_up_leg()
 
     def _retrace(self, dt: float) -> None:
-        self.retracing, self.cutting, self.at_entry = True, False, False
-        if not self.in_step:
-            self.speed_mm_s = 0.0
-            return
+        """Goes to the entry while it is recalled, and otherwise to just short of the front."""
         if self.recall:
             goal = self.entry_mm
         elif self.mode == FED:
             goal = max(self.furthest_mm - self.reentry_mm, self.floor_mm)
         else:
             goal = self.furthest_mm
+        arrived = self._return_to(goal, dt)
+        self._say_why(dt, feed=not self.recall, override=not arrived)
+        if not self.recall:
+            self._fire(Trigger.RELEASE)
+            if arrived:
+                self._take_up_leg()
+                self._load_leg()
+        elif not arrived:
+            self._fire(Trigger.RECALL)
+        else:
+            self._fire(Trigger.ARRIVE)
+            if callers := [name for name, calls in self.plc.members(RECALL).items() if calls]:
+                reason = f"The tool is kept at the entry of the cut ({', '.join(callers)})"
+                self.plc.wait_for(reason, dt, within_s=ACTION_WITHIN_S)
+
+    def _return_to(self, goal: float, dt: float) -> bool:
+        if not self.in_step:
+            self.speed_mm_s = 0.0
+            return False
         speed = min(self.retrace_mm_s, self.bus_limits_mm_s[self.turning])
         speed *= self.override_percent / 100
         free = self.plc.running and self.fresh and (self.recall or self.may_feed)
-        if self.approach(goal, speed if free else 0.0, self.entry_mm, self.leg_end_mm, dt):
-            self.at_entry = self.retracing = self.recall
-            if not self.retracing:
-                self.cutting = self.mode == FED and not self.plc.dry_run
-                self._load_leg()
-        elif self.distance_mm > self.furthest_mm:
+        arrived = self.approach(goal, speed if free else 0.0, self.entry_mm, self.leg_end_mm, dt)
+        if self.distance_mm > self.furthest_mm:
             self._reach()
+        return arrived
 
     def _load_leg(self) -> None:
         """Where two legs meet, the row in hand may be the other's, with the other's words."""
         row = int(self.legs[self.leg, 0])
         if row < len(self.path) and self.distance_mm == self.stations[row]:
             self.load_row(row)
+
+
+_STEPS: dict[Phase, Callable[[Follower, float], None]] = {
+    Phase.CUTTING: Follower._move,
+    Phase.MOVING: Follower._move,
+    Phase.AT_ACTION: Follower._await_action,
+    Phase.AT_END: Follower._finish,
+    Phase.RECALLING: Follower._retrace,
+    Phase.AT_ENTRY: Follower._retrace,
+    Phase.RETRACING: Follower._retrace,
+    Phase.LOCATING: Follower._locate,
+}

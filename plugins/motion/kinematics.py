@@ -8,6 +8,7 @@ import numpy as np
 
 from softplc import (
     HOLD,
+    MAY_START,
     Block,
     Event,
     Input,
@@ -30,25 +31,29 @@ _SEARCH_MM = np.linspace(-2.0, 2.0, 2001)
 
 
 def _standing(letter: str, unit: str = "mm") -> Input[float]:
-    return Input(float, unit=unit, source=f"axis.{letter}.command", default=0.0, delayed=True)
+    source, doc = f"axis.{letter}.command", f"Where the {letter.upper()} axis is commanded to be"
+    return Input(float, unit=unit, source=source, default=0.0, delayed=True, doc=doc)
 
 
 class Kinematics(Block):
-    """A machine whose axes are the program's. Others override `joints`."""
+    """Turns the place on the path into a demand for each axis, and checks programs against travel.
+
+    Here the machine's axes are the program's. A subclass for another geometry overrides `joints`.
+    """
 
     role_name = "kinematics"
 
-    path_x = Input(float, unit="mm", source="path.x")
-    path_y = Input(float, unit="mm", source="path.y")
-    path_z = Input(float, unit="mm", source="path.z")
-    path_top_x = Input(float, unit="mm", source="path.top_x")
-    path_top_y = Input(float, unit="mm", source="path.top_y")
-    path_c = Input(float, unit="deg", source="path.c")
-    path_mm = Input(float, unit="mm", source="path.distance_mm")
+    path_x = Input(float, unit="mm", source="path.x", doc="The path's X on the bottom face")
+    path_y = Input(float, unit="mm", source="path.y", doc="The path's Y on the bottom face")
+    path_z = Input(float, unit="mm", source="path.z", doc="The path's Z")
+    path_top_x = Input(float, unit="mm", source="path.top_x", doc="The path's X on the top face")
+    path_top_y = Input(float, unit="mm", source="path.top_y", doc="The path's Y on the top face")
+    path_c = Input(float, unit="deg", source="path.c", doc="The path's angle of C")
+    path_mm = Input(float, unit="mm", source="path.distance_mm", doc="The place along the path")
     shift_x, shift_y, shift_z = SHIFT_X, SHIFT_Y, SHIFT_Z
     shift_u, shift_v, shift_c = SHIFT_U, SHIFT_V, SHIFT_C
     turn_wanted = TURNING
-    any_roaming = MANUAL_MOTION.previous()
+    manual_motion = MANUAL_MOTION.previous()
     at_u, at_v = _standing("u"), _standing("v")
     at_x, at_y, at_z, at_c = _standing("x"), _standing("y"), _standing("z"), _standing("c", "deg")
 
@@ -65,7 +70,7 @@ class Kinematics(Block):
     )
     fits = Interlock(
         "From here the program would leave the travel",
-        guards=["start"],
+        guards=[MAY_START],
         remedy="Jog to a start point with more room",
     )
 
@@ -113,6 +118,10 @@ class Kinematics(Block):
         self.toolpath, self.stations = Toolpath.of(program), program.arrays["stations"]
         self.room = program.data["room"]
 
+    def upgrade_saved(self, values: dict[str, Any]) -> None:
+        if "any_roaming" in values:
+            values["manual_motion"] = values.pop("any_roaming")
+
     def changed(self, event: Event) -> None:
         if event == Event.START:
             start = [0.0] * 4 if self.plc.job_owner else self.toolpath.poses[0, [0, 1, 2, 5]]
@@ -140,7 +149,7 @@ class Kinematics(Block):
         return float(places[np.argmin(misses + 0.005 * np.abs(_SEARCH_MM))])
 
     def scan(self, dt: float) -> None:
-        self.turning, self.roaming = self.turn_wanted, self.any_roaming
+        self.turning, self.roaming = self.turn_wanted, self.manual_motion
         if not self.plc.in_job:
             standing = self.at_x, self.at_y, self.at_z, self.at_c
             self.fits = bool(self.plc.requested_owner) or all(

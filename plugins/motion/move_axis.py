@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from softplc import (
     HOLD,
+    HOMED,
+    MAY_HOME,
+    MAY_START,
     Alarm,
     Block,
     Command,
@@ -27,19 +30,22 @@ MARGIN_S = 2.0
 
 
 class MoveAxis(Block):
-    """It takes no part in the toolpath. The feed and the discharge wait while it moves."""
+    """Homes and positions a set-up axis whose drive runs whole moves by itself.
 
-    fresh = Input(bool, source="{link}.fresh")
+    It takes no part in the toolpath. The feed and the discharge wait while it moves.
+    """
+
+    fresh = Input(bool, source="{link}.fresh", doc="Its device's data is up to date")
     feedback = Input(float, unit="mm", safety=True, doc="From the drive's own home")
-    enabled = Input(bool, safety=True)
-    drive_fault = Input(bool, safety=True)
-    moving = Input(bool, safety=True)
+    enabled = Input(bool, safety=True, doc="The drive is switched on")
+    drive_fault = Input(bool, safety=True, doc="The drive has tripped")
+    moving = Input(bool, safety=True, doc="The drive is making a move")
     done = Input(bool, default=True, safety=True, doc="The drive has finished its last move")
     referenced = Input(bool, safety=True, doc="The drive has found its home")
     demand = Input(float, unit="mm", default=0.0, doc="Where a running job wants it")
     follow = Input(bool, default=False, doc="While true, a running job moves it to `demand`")
-    stop_pressed = Input(bool, source="cmd.stop")
-    pause_pressed = Input(bool, source="cmd.pause")
+    stop_pressed = Input(bool, source="cmd.stop", doc="The stop command was given")
+    pause_pressed = Input(bool, source="cmd.pause", doc="The pause command was given")
 
     travel: Setting[tuple[float, float]] = Setting(tuple[float, float], unit="mm", doc="Limits")
     max_speed = Setting(float, 10.0, unit="mm/s", low=0.001, high=1000, doc="Of every move")
@@ -56,10 +62,10 @@ class MoveAxis(Block):
     enable = Output(bool, io=True, live=True, safety=True, doc="The drive may move")
     fault_reset = Output(bool, io=True, live=True, doc="Clears the drive's fault")
     position = Output(float, unit="mm", safe=HOLD, doc="Measured, in machine coordinates")
-    homed = Interlock("An axis is not homed", guards=["homed"], remedy="Press home")
+    homed = Interlock("An axis is not homed", guards=[HOMED], remedy="Press home")
     ready = Interlock(
         "An axis is moving, or its drive is off",
-        guards=["home", "start"],
+        guards=[MAY_HOME, MAY_START],
         remedy="Wait, or check the drive",
     )
     in_step = Interlock("An axis is not in place", guards=[IN_STEP], remedy="Wait for its move")
@@ -115,7 +121,7 @@ class MoveAxis(Block):
         if self.go and not self.move:
             self._refuse_go()
         self.ready = idle and (self.enabled or not self.fresh)
-        self.in_step = idle and not self._astray()
+        self.in_step = idle and not self._out_of_place()
 
     def _supervise(self, dt: float) -> bool:
         """True if the drive may be given a move."""
@@ -133,7 +139,7 @@ class MoveAxis(Block):
             self.dropped.trip(self.name)
         return self.enabled and not self.drive_fault and not plc.fault
 
-    def _astray(self) -> bool:
+    def _out_of_place(self) -> bool:
         return self.follow and abs(self.demand - self.position) > self.tolerance
 
     def _within_travel(self, place: float) -> bool:
@@ -145,7 +151,7 @@ class MoveAxis(Block):
             self.home, self.asked_s, self.allowed_s = True, 0.0, self.home_within_s
         elif self.go and plc.state == State.READY and self._within_travel(self.goal):
             self._move_to(self.goal)
-        elif plc.running and self._astray():
+        elif plc.running and self._out_of_place():
             if self._within_travel(self.demand):
                 self._move_to(self.demand)
             else:
@@ -178,7 +184,10 @@ class MoveAxis(Block):
 
 
 class MoveTable(MoveAxis):
-    """An indexing table: the same in degrees. Its count does not wrap."""
+    """Homes and turns an indexing table whose drive runs whole moves by itself.
+
+    It works in degrees, and its count does not wrap.
+    """
 
     feedback = Input(float, unit="deg", safety=True, doc="From the drive's own home")
     demand = Input(float, unit="deg", default=0.0, doc="Where a running job wants it")

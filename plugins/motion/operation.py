@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from softplc import HOLD, Block, Input, Output, Variable
+from softplc import HOLD, Block, Input, InputError, Machine, Output, Variable
 
 from .pools import ACTION_DONE, IN_STEP
 
 
 class Operation(Block):
-    """The path waits at an action until the operation that names it in `actions` is done.
+    """Performs the actions that it names in `actions`, while the path waits for it.
 
     One that moves the tool joins the pools `shift_x`, `shift_y` and `shift_z`. A shift that it
     leaves standing moves the rest of the job, as a touch does.
@@ -18,11 +18,24 @@ class Operation(Block):
 
     actions: ClassVar[tuple[str, ...]] = ()
 
-    action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
-    ticket = Input(int, source="path.ticket", delayed=True)
+    action: Input[dict[str, Any]] = Input(
+        dict,
+        source="path.action",
+        delayed=True,
+        doc="The action that the path waits at, with its arguments",
+    )
+    ticket = Input(
+        int,
+        source="path.ticket",
+        delayed=True,
+        doc="The number of that action, which rises by one each time",
+    )
     in_step = IN_STEP.previous()
-    served = Output(int, safe=HOLD, pool=ACTION_DONE, doc="The last action that it finished")
+    served = Output(
+        int, safe=HOLD, pool=ACTION_DONE, doc="The number of the last action that it finished"
+    )
     begun = Variable(0)
+    """The number of the last action that it began."""
 
     @property
     def busy(self) -> bool:
@@ -43,3 +56,17 @@ class Operation(Block):
     def perform(self, dt: float) -> bool:
         """Called each scan while the job runs with the axes on the path. True ends the action."""
         raise NotImplementedError
+
+
+def performers(machine: Machine, taken: dict[str, Block]) -> dict[str, str]:
+    """The name of the block that performs each action, with those that are `taken` already."""
+    blocks = dict(taken)
+    for block in machine.blocks(Operation):
+        for action in block.actions:
+            if (first := blocks.setdefault(action, block)) is not block:
+                raise InputError(
+                    block.origin,
+                    f"'{block.name}' and '{first.name}' ({first.origin}) both perform the action "
+                    f"'{action}', and the job would go on when either had finished; remove one",
+                )
+    return {action: block.name for action, block in blocks.items()}

@@ -5,7 +5,7 @@ from softplc.core.declarations import Command, Parameter
 
 
 class Buttons(Block):
-    """The operator's commands."""
+    """Takes the operator's commands, such as home, start and stop, from any panel."""
 
     home = Command("Find the machine's reference position")
     start = Command("Start the loaded program, or resume it")

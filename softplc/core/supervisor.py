@@ -11,6 +11,8 @@ from softplc.core.declarations import (
     Diagnostic,
     Input,
     Output,
+    Permit,
+    Pool,
     Variable,
 )
 from softplc.core.image import Tag
@@ -19,6 +21,8 @@ from softplc.core.pools import FRESH, HOMED, MAY_HOME, MAY_START, PROGRESS
 from softplc.core.states import TRANSITIONS, Event, State
 
 STATES = ", ".join(f"{state.value} {state.name.lower().replace('_', ' ')}" for state in State)
+_FOR_EVER_S = 1e12
+"""In place of infinity, which saved state cannot hold."""
 _UNHOMED = (State.IDLE, State.HOMING)
 _PROMPTS = {
     State.PAUSED: "Press start to resume the job",
@@ -27,15 +31,18 @@ _PROMPTS = {
 
 
 class Supervisor(Node):
-    """The machine's state. Blocks reach it as `self.plc`."""
+    """Obeys the operator's commands, and says what state the machine is in and why.
 
-    home_pressed = Input(bool, source="cmd.home")
-    start_pressed = Input(bool, source="cmd.start")
-    pause_pressed = Input(bool, source="cmd.pause")
-    stop_pressed = Input(bool, source="cmd.stop")
-    reset_pressed = Input(bool, source="cmd.reset")
-    dry_run_chosen = Input(bool, source="cmd.dry_run")
-    maintenance_chosen = Input(bool, source="cmd.maintenance")
+    Blocks reach it as `self.plc`.
+    """
+
+    home_pressed = Input(bool, source="cmd.home", doc="The home command was given")
+    start_pressed = Input(bool, source="cmd.start", doc="The start command was given")
+    pause_pressed = Input(bool, source="cmd.pause", doc="The pause command was given")
+    stop_pressed = Input(bool, source="cmd.stop", doc="The stop command was given")
+    reset_pressed = Input(bool, source="cmd.reset", doc="The reset command was given")
+    dry_run_chosen = Input(bool, source="cmd.dry_run", doc="The next job is to be a dry run")
+    maintenance_chosen = Input(bool, source="cmd.maintenance", doc="Maintenance mode is wanted")
     may_home, may_start, referenced = MAY_HOME, MAY_START, HOMED
     links_fresh, reported_progress = FRESH, PROGRESS
 
@@ -60,6 +67,7 @@ class Supervisor(Node):
     faults = Output(int, safe=HOLD, retain=True, doc="Faults and emergency stops")
     running_h = Output(float, unit="h", safe=HOLD, retain=True, doc="Time spent running jobs")
     message = Output(str, doc="Why the machine is paused or stopped")
+    waiting_for = Output(str, doc="Why a running job stands still; empty if it does not")
     refusal = Output(str, doc="Why the last command was refused; empty if it was taken")
 
     overruns = Diagnostic(int, doc="Scans that were missed")
@@ -101,6 +109,8 @@ class Supervisor(Node):
     """Commands that are pressed, each with the scan at which it lets go."""
     halted: Variable[list[str]] = Variable([])
     """Blocks that have raised, and are left out until a reset."""
+    waits: Variable[dict[str, dict[str, Any]]] = Variable({})
+    """What the job waits for, by its reason or by the name of its permit."""
 
     alarms: dict[str, Latch]
     notices: list[Notice]
@@ -115,6 +125,29 @@ class Supervisor(Node):
     def pause(self, reason: str) -> None:
         """Pauses the job at the end of this scan, and tells the operator why."""
         self.request, self.message = Event.PAUSE.value, reason
+
+    def wait_for(self, cause: Permit | str, dt: float, *, within_s: float = 0.0) -> None:
+        """Says why the running job stands still. Call it in every `scan` for as long as it does.
+
+        `cause` is a sentence, or a permit, which stands for its interlocks that are not met.
+        `within_s` is how long the wait may last and still end by itself, or in an alarm. Where
+        several blocks give the same cause, the longest time counts.
+        """
+        if self.running:
+            key = cause if isinstance(cause, str) else cause.pool
+            wait = self.waits.setdefault(key, {"waited_s": 0.0, "within_s": 0.0})
+            wait["permit"], wait["lapses_in_s"] = not isinstance(cause, str), dt
+            wait["within_s"] = max(wait["within_s"], min(within_s, _FOR_EVER_S))
+
+    def members(self, pool: Pool[Any]) -> dict[str, Any]:
+        """The value of each output that joins a pool, by its tag's name."""
+        return {tag.name: tag.read() for tag in self.pools.get(pool.pool, [])}
+
+    @property
+    def overdue(self) -> bool:
+        """The job waits, and no block expects the wait to end by itself."""
+        waits = self.waits.values()
+        return bool(self.waiting_for) and all(w["waited_s"] > w["within_s"] for w in waits)
 
     def finish(self) -> None:
         """Ends the job as complete, at the end of this scan."""
@@ -172,12 +205,26 @@ class Supervisor(Node):
         self.homed = self.referenced and self.state not in _UNHOMED
         if self.running:
             self.running_h += dt / 3600
+        if self.waits:
+            self._tell_waits(dt)
         if self.maintenance_chosen != self.maintenance and not self.in_job:
             self.maintenance = self.maintenance_chosen
             self.notify("note", "maintenance", "on" if self.maintenance else "off")
         self.can_home, self.can_start = self.may_home, self.may_start
         self.fresh, self.progress = self.links_fresh, self.reported_progress
         self.scans += 1
+
+    def _tell_waits(self, dt: float) -> None:
+        reasons = []
+        for key, wait in list(self.waits.items()):
+            # A wait lasts until its block's next run, which may be several scans away.
+            if self.running and wait["lapses_in_s"] > dt / 2:
+                wait["lapses_in_s"] -= dt
+                wait["waited_s"] += dt
+                reasons += self.unmet(key) if wait["permit"] else [key]
+            else:
+                del self.waits[key]
+        self.waiting_for = "; ".join(dict.fromkeys(reasons))
 
     def _stopping_alarms(self) -> list[Latch]:
         alarms = (self.alarms[name] for name in self.latched)

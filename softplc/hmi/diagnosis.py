@@ -70,6 +70,13 @@ class Diagnosis:
             found.append(Blocker("No program is loaded", "Load one", "plc.program"))
         return list(dict.fromkeys(found + self._unmet("start")))
 
+    def wait_remedies(self) -> list[str]:
+        """What to do about the interlocks that `plc.waiting_for` names."""
+        if not (waiting_for := self._scan["plc.waiting_for"]):
+            return []
+        unmet = (blocker for permit in self._scan.permits for blocker in self._unmet(permit))
+        return list(dict.fromkeys(b.remedy for b in unmet if f"({b.tag})" in waiting_for))
+
     def _unmet(self, permit: str) -> list[Blocker]:
         return [
             Blocker(

@@ -108,7 +108,8 @@ class Lockstep:
         while not met():
             if self.time_s > deadline_s:
                 plc = self.controller.plc
-                raise TimeoutError(f"not within {timeout_s:g} s: {plc.message or plc.refusal}")
+                reason = plc.message or plc.waiting_for or plc.refusal
+                raise TimeoutError(f"not within {timeout_s:g} s: {reason}")
             self.step()
 
     def press(self, command: str) -> None:

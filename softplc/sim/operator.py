@@ -9,6 +9,8 @@ GLANCE_S = 0.02
 REACTION_S = 0.5
 PATIENCE_S = 15.0
 """How long a refused start or reset is tried again."""
+MAX_WAIT_S = 120.0
+"""How long a running job may stand, when nothing says that it will go on by itself."""
 MAX_FAULTS_IN_ONE_PLACE = 3
 
 
@@ -21,11 +23,15 @@ class Operator:
         self._cut_anything = False
         self._best_progress = 0.0
         self._faults_here = 0
+        self._stands_at, self._stands_since_s = 0.0, simulation.time_s
 
-    def work(self, limit_s: float) -> None:
+    def work(self, limit_s: float, max_wait_s: float = MAX_WAIT_S) -> None:
         while self.sim.time_s < limit_s and not (self._started and self.plc.complete):
             self._started |= self.plc.in_job
             self._cut_anything |= self.plc.in_job and self.plc.progress > 0
+            if self._standing_s() > max_wait_s:
+                self._give_up(f"Gave up after waiting {max_wait_s:g} s: {self.plc.waiting_for}")
+                break
             if self.sim.powered and self.plc.state in (State.HOMING, State.RUNNING):
                 if self.plc.running and not self.plant.bench.stock:
                     self.plant.bench.begin()
@@ -34,11 +40,22 @@ class Operator:
                 break
         else:
             if self.plc.running and self.sim.powered:
-                self.sim.press("pause")
-                self.plc.message = f"Stopped at the time limit of {limit_s:g} s"
+                waiting = f": {self.plc.waiting_for}" if self.plc.waiting_for else ""
+                self._give_up(f"Stopped at the time limit of {limit_s:g} s{waiting}")
         # The machine comes to rest in view.
         self.plant.cancel_faults()
         self.sim.wait(REACTION_S if self.plc.complete else 2 * REACTION_S)
+
+    def _standing_s(self) -> float:
+        """For how long the job has waited in one place, with no end in view."""
+        stuck = self.sim.powered and self.plc.overdue and not self.plant.disturbed
+        if not stuck or self.plc.progress != self._stands_at:
+            self._stands_at, self._stands_since_s = self.plc.progress, self.sim.time_s
+        return self.sim.time_s - self._stands_since_s
+
+    def _give_up(self, message: str) -> None:
+        self.sim.press("pause")
+        self.plc.message = message
 
     def _intervene(self) -> bool:
         """Gets a standing machine going. False if it cannot be done."""

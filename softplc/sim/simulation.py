@@ -6,7 +6,7 @@ from typing import Any
 
 from softplc.core.states import State
 from softplc.sim.lockstep import POWER_OFF, Lockstep
-from softplc.sim.operator import Operator
+from softplc.sim.operator import MAX_WAIT_S, Operator
 
 DAY_S = 86_400.0
 READY_WITHIN_S, HOMED_WITHIN_S = 5.0, 600.0
@@ -27,9 +27,14 @@ class Simulation(Lockstep):
         if plc.refusal or not plc.homed:
             raise RuntimeError(plc.refusal or plc.message)
 
-    def run_job(self, limit_s: float = 7 * DAY_S) -> dict[str, Any]:
-        """Plays the operator until the job is complete or cannot go on."""
-        Operator(self).work(limit_s)
+    def run_job(
+        self, limit_s: float = 7 * DAY_S, *, max_wait_s: float = MAX_WAIT_S
+    ) -> dict[str, Any]:
+        """Plays the operator until the job is complete or cannot go on.
+
+        A running job that stands for `max_wait_s`, with no end in view, is paused and left.
+        """
+        Operator(self).work(limit_s, max_wait_s)
         return self.result()
 
     def result(self) -> dict[str, Any]:

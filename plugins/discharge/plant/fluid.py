@@ -4,9 +4,11 @@ from softplc import Fault, Input, Output, PlantModel, Setting
 
 
 class Fluid(PlantModel):
-    pump_on = Input(bool)
-    flow_ok = Output(bool, io=True)
-    level_ok = Output(bool, io=True)
+    """Simulates the dielectric pump, with its flow switch and the tank's level switch."""
+
+    pump_on = Input(bool, doc="The pump is switched on")
+    flow_ok = Output(bool, io=True, doc="The flow switch reports flow")
+    level_ok = Output(bool, io=True, doc="The tank holds enough dielectric")
     flow = Output(float, doc="Share of the full flow that reaches the gap")
 
     rise_s = Setting(float, 0.2, unit="s", low=0.01, doc="Time constant of the flow")

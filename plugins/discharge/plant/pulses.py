@@ -14,30 +14,43 @@ SHORTS_BELOW = 0.1
 
 
 class Pulses(PlantModel):
-    """A pulse waits at the open voltage until it ignites, burns for the on time, then rests.
+    """Simulates the pulse generator, and the sparks, arcs and shorts that it makes in the gap.
+
+    A pulse waits at the open voltage until it ignites, burns for the on time, then rests.
 
     The mean wait is `delay_us * (gap / (reach - gap)) ** 1.2`, so nothing ignites beyond the reach.
     """
 
-    on = Input(bool)
-    on_time_us = Input(float, unit="us")
-    off_time_us = Input(float, unit="us")
-    current_a = Input(float, unit="A")
-    open_voltage_v = Input(float, unit="V")
-    grouped = Input(bool, default=False)
-    powered = Input(bool, source="safety.estop_ok", default=True)
-    gap_mm = Input(float, unit="mm", source="stock.gap_mm", delayed=True)
+    on = Input(bool, doc="The discharge is switched on")
+    on_time_us = Input(float, unit="us", doc="Pulse length")
+    off_time_us = Input(float, unit="us", doc="Pause between pulses")
+    current_a = Input(float, unit="A", doc="Peak current")
+    open_voltage_v = Input(float, unit="V", doc="Voltage across an open gap")
+    grouped = Input(bool, default=False, doc="Pulses come in bursts")
+    powered = Input(
+        bool,
+        source="safety.estop_ok",
+        default=True,
+        doc="The emergency stop circuit gives it power",
+    )
+    gap_mm = Input(
+        float,
+        unit="mm",
+        source="stock.gap_mm",
+        delayed=True,
+        doc="The distance from tool to workpiece",
+    )
     debris = Input(float, source="stock.debris", delayed=True, doc="1 is a gap that only arcs")
 
-    active = Output(bool, io=True)
-    contact = Output(bool, io=True)
-    mean_voltage_v = Output(float, unit="V", io=True)
-    mean_current_a = Output(float, unit="A", io=True)
-    open_count = Output(int, io=True)
-    spark_count = Output(int, io=True)
-    transitional_count = Output(int, io=True)
-    arc_count = Output(int, io=True)
-    short_count = Output(int, io=True)
+    active = Output(bool, io=True, doc="The generator's output is on")
+    contact = Output(bool, io=True, doc="Tool and workpiece touch")
+    mean_voltage_v = Output(float, unit="V", io=True, doc="Mean gap voltage")
+    mean_current_a = Output(float, unit="A", io=True, doc="Mean gap current")
+    open_count = Output(int, io=True, doc="Counts pulses that did not ignite")
+    spark_count = Output(int, io=True, doc="Counts sparks")
+    transitional_count = Output(int, io=True, doc="Counts transitional arcs")
+    arc_count = Output(int, io=True, doc="Counts stable arcs")
+    short_count = Output(int, io=True, doc="Counts shorted pulses")
     reach_mm = Output(float, unit="mm", doc="How far these pulses can jump")
     removal_mm3 = Output(float, unit="mm3", doc="Eroded from the workpiece in this step")
     power_w = Output(float, unit="W", doc="Spent in the gap")

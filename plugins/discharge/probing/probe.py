@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import inf
 from typing import Any, ClassVar
 
 from softplc import (
+    FRESH,
     HOLD,
     Alarm,
     Command,
@@ -19,16 +21,19 @@ from softplc import (
     Variable,
 )
 
-from ...motion import Toolpath
+from ...motion import IN_STEP, Toolpath
 from . import routines
-from .feeler import Feeler
 from .routines import AXES, CycleError, Go, Order, Routine, Touch
+from .touching import Touching
 
 READY_WITHIN_S = 15.0
 
 
-class Probe(Feeler):
-    """What a touch or a cycle travels stays as a shift of the rest of the job."""
+class Probe(Touching):
+    """Finds edges, corners, slots and holes by touching the workpiece with the tool.
+
+    What a touch or a cycle travels stays as a shift of the rest of the job.
+    """
 
     role_name = "probe"
     actions: ClassVar[tuple[str, ...]] = ("touch", "shift", "find")
@@ -40,11 +45,24 @@ class Probe(Feeler):
     }
 
     ready = Input(bool, default=True, delayed=True, doc="The tool is fit to touch with")
-    words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
-    retracing = Input(bool, source="path.retracing", delayed=True)
-    at_x = Input(float, unit="mm", source="kinematics.x", delayed=True)
-    at_y = Input(float, unit="mm", source="kinematics.y", delayed=True)
-    at_z = Input(float, unit="mm", source="kinematics.z", delayed=True)
+    words: Input[dict[str, Any]] = Input(
+        dict, source="path.words", delayed=True, doc="The process words of this stretch of the path"
+    )
+    retracing = Input(
+        bool,
+        source="path.retracing",
+        delayed=True,
+        doc="The tool is on its way to the cut's entry, or back",
+    )
+    at_x = Input(
+        float, unit="mm", source="kinematics.x", delayed=True, doc="The demand for the X axis"
+    )
+    at_y = Input(
+        float, unit="mm", source="kinematics.y", delayed=True, doc="The demand for the Y axis"
+    )
+    at_z = Input(
+        float, unit="mm", source="kinematics.z", delayed=True, doc="The demand for the Z axis"
+    )
 
     toward_x = Parameter(1, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
     toward_y = Parameter(0, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
@@ -149,7 +167,7 @@ class Probe(Feeler):
     def scan(self, dt: float) -> None:
         plc = self.plc
         if cycle := self._button():
-            self._apply_for(cycle)
+            self._request_cycle(cycle)
         if not plc.in_job:
             return
         if self.task:
@@ -157,7 +175,7 @@ class Probe(Feeler):
         elif self.action and self.busy and plc.running and self.in_step:
             self.task, self.began_at = self._task(self.action), []
 
-    def _apply_for(self, cycle: str) -> None:
+    def _request_cycle(self, cycle: str) -> None:
         task = self._task({"name": "find", "cycle": cycle})
         if why := "a job is under way" if self.plc.in_job else self._objection(task):
             self.plc.refuse(cycle, why)
@@ -177,19 +195,33 @@ class Probe(Feeler):
         if self.unready_s > READY_WITHIN_S:
             self.not_ready.trip()
         if not self.in_step:
+            plc.wait_for(IN_STEP, dt)
             self.speed = 0.0
             self.touching.restart()
         elif not (running and fit and self.fresh):
+            if not self.fresh:
+                plc.wait_for(FRESH, dt)
+            elif not fit:
+                reason = f"The tool is not ready to touch ({self.name})"
+                plc.wait_for(reason, dt, within_s=READY_WITHIN_S)
             self._run_at(0.0, dt)
             self.touching.restart()
-        elif not self.began_at:
+        else:
+            self._go_on(dt)
+        self._publish()
+
+    def _go_on(self, dt: float) -> None:
+        plc = self.plc
+        if not plc.job_owner:
+            # The path stands meanwhile. However slow a step is, it ends or trips an alarm.
+            plc.wait_for(f"The probe is at work ({self.name})", dt, within_s=inf)
+        if not self.began_at:
             self._begin()
         elif self.length is None:
             if plc.dry_run or self.touching.run(dt):
                 self._step_done()
         elif self._go(self.length, not self.words.get("ignore_contact"), dt):
             self._step_done()
-        self._publish()
 
     def _begin(self) -> None:
         task, self.began_at, self.ends = self.task, self._shift, []

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from softplc import (
     HOLD,
+    HOMED,
+    MAY_HOME,
+    MAY_START,
     Alarm,
     Command,
     Event,
@@ -27,11 +30,14 @@ SPEED_MARGIN = 1.1
 
 
 class Axis(Homing):
-    """Named `axis.<letter>`. In a job it follows its demand; outside one it homes and jogs."""
+    """Homes, jogs and drives one linear axis, and keeps it within its limits.
 
-    demand = Input(float, unit="mm", source="kinematics.{name}")
-    low_limit = Input(bool, default=False, safety=True)
-    high_limit = Input(bool, default=False, safety=True)
+    Name it `axis.<letter>`. In a job it follows its demand.
+    """
+
+    demand = Input(float, unit="mm", source="kinematics.{name}", doc="Where the job wants the axis")
+    low_limit = Input(bool, default=False, safety=True, doc="The lower limit switch is reached")
+    high_limit = Input(bool, default=False, safety=True, doc="The upper limit switch is reached")
     may_jog = JOG.previous()
 
     max_following_error = Setting(float, 0.5, unit="mm", low=0, doc="From command to position")
@@ -43,10 +49,10 @@ class Axis(Homing):
     following_error = Output(float, unit="mm", doc="Command minus position")
     roaming = Output(bool, pool=MANUAL_MOTION, doc="It is jogging or homing")
     travelled = Output(float, unit="mm", safe=HOLD, retain=True, doc="In all, for lubrication")
-    homed = Interlock("An axis is not homed", guards=["homed"], remedy="Press home")
+    homed = Interlock("An axis is not homed", guards=[HOMED], remedy="Press home")
     ready = Interlock(
         "An axis is moving, or its drive is off",
-        guards=["home", "start"],
+        guards=[MAY_HOME, MAY_START],
         remedy="Let go of the jog, or check the drive",
     )
     in_step = Interlock(

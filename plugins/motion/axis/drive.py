@@ -30,13 +30,15 @@ AT_REST = 0.002
 
 
 class Driven(Compensated):
-    fresh = Input(bool, source="{link}.fresh")
-    age_ms = Input(float, unit="ms", source="{link}.age_ms")
+    fresh = Input(bool, source="{link}.fresh", doc="Its device's data is up to date")
+    age_ms = Input(
+        float, unit="ms", source="{link}.age_ms", doc="The age of its drive's last reply"
+    )
     feedback = Input(
         float, unit="mm", safety=True, doc="The drive's count, from wherever it was switched on"
     )
-    enabled = Input(bool, safety=True)
-    drive_fault = Input(bool, safety=True)
+    enabled = Input(bool, safety=True, doc="The drive is switched on")
+    drive_fault = Input(bool, safety=True, doc="The drive has tripped")
     count_lost = Input(
         bool, default=False, safety=True, doc="The count has begun afresh since the last reset"
     )

@@ -26,7 +26,11 @@ class Homing(Driven):
         bool | None, None, doc="It lifts the tool: first to home, last to return. Z does by default"
     )
 
-    awaited = Output(bool, pool=AXES_FIRST, doc="Other axes wait for this one to arrive")
+    awaited = Output(
+        bool,
+        pool=AXES_FIRST,
+        doc="Other axes wait until this one has homed, or has returned to the path",
+    )
     no_home = Alarm("Home switch not found", remedy="Check the switch and 'home_direction'")
 
     lifts: bool

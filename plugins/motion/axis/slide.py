@@ -32,6 +32,14 @@ class Slide(Block):
         return self.name.rpartition(".")[2]
 
     def setup(self, machine: Machine) -> None:
+        first = next(axis for axis in machine.blocks(Slide) if axis.letter == self.letter)
+        if first.name != self.name and len(self.letter) == 1:
+            raise InputError(
+                self.origin,
+                f"'{self.name}' and '{first.name}' ({first.origin}) are both the "
+                f"{self.letter.upper()} axis; remove one, or end its name in something else, such "
+                f"as '{self.letter}2', and wire its 'demand'",
+            )
         if not self.travel[0] <= self.park <= self.travel[1]:
             raise InputError(
                 machine.locate(self, "travel"),

@@ -9,20 +9,30 @@ from softplc import Fault, Input, Output, PlantModel, Setting, Variable
 
 
 class Drive(PlantModel):
-    """A second-order position loop with a speed limit. Without power its brake holds the slide."""
+    """Simulates a servo drive and its slide, with home and limit switches.
 
-    target = Input(float, unit="mm")
-    enable = Input(bool)
-    fault_reset = Input(bool)
-    powered = Input(bool, source="safety.estop_ok", default=True)
-    drive_fault = Output(bool, io=True)
-    enabled = Output(bool, io=True)
-    feedback = Output(float, unit="mm", io=True)
-    home_switch = Output(bool, io=True)
-    low_limit = Output(bool, io=True)
-    high_limit = Output(bool, io=True)
-    count_lost = Output(bool, io=True, optional=True)
-    scale = Output(float, unit="mm", io=True, optional=True)
+    The position loop is of second order, with a speed limit. Without power a brake holds the slide.
+    """
+
+    target = Input(float, unit="mm", doc="Where the drive is sent, in its own count")
+    enable = Input(bool, doc="The controller lets the drive move")
+    fault_reset = Input(bool, doc="Clears the drive's fault")
+    powered = Input(
+        bool,
+        source="safety.estop_ok",
+        default=True,
+        doc="The emergency stop circuit gives it power",
+    )
+    drive_fault = Output(bool, io=True, doc="The drive has tripped")
+    enabled = Output(bool, io=True, doc="The drive is switched on")
+    feedback = Output(float, unit="mm", io=True, doc="The drive's count")
+    home_switch = Output(bool, io=True, doc="The home switch is closed")
+    low_limit = Output(bool, io=True, doc="The lower limit switch is reached")
+    high_limit = Output(bool, io=True, doc="The upper limit switch is reached")
+    count_lost = Output(
+        bool, io=True, optional=True, doc="The count has begun afresh since the last reset"
+    )
+    scale = Output(float, unit="mm", io=True, optional=True, doc="The linear scale's count")
     position = Output(float, unit="mm", doc="Where the slide truly is")
     work = Output(float, unit="mm", doc="The same, in the set-up's coordinates")
 

@@ -9,22 +9,30 @@ from softplc import Fault, Input, Output, PlantModel, Setting, Variable
 
 
 class MoveDrive(PlantModel):
-    """Trapezoidal moves to an absolute target. Its count starts at 0 wherever it gets power."""
+    """Simulates a drive that runs whole moves by itself, and the slide that it moves.
 
-    target = Input(float, unit="mm")
-    speed = Input(float, unit="mm/s")
-    move = Input(bool)
-    home = Input(bool)
-    stop = Input(bool)
-    enable = Input(bool)
-    fault_reset = Input(bool)
-    powered = Input(bool, source="safety.estop_ok", default=True)
-    drive_fault = Output(bool, io=True)
-    enabled = Output(bool, io=True)
-    moving = Output(bool, io=True)
-    done = Output(bool, safe=True, io=True)
-    referenced = Output(bool, io=True)
-    feedback = Output(float, unit="mm", io=True)
+    Its moves are trapezoidal, to an absolute target. Its count starts at 0 wherever it gets power.
+    """
+
+    target = Input(float, unit="mm", doc="Where the drive is sent, in its own count")
+    speed = Input(float, unit="mm/s", doc="The top speed of the next move")
+    move = Input(bool, doc="Starts a move to the target")
+    home = Input(bool, doc="Starts the search for home")
+    stop = Input(bool, doc="Brakes to a stand")
+    enable = Input(bool, doc="The controller lets the drive move")
+    fault_reset = Input(bool, doc="Clears the drive's fault")
+    powered = Input(
+        bool,
+        source="safety.estop_ok",
+        default=True,
+        doc="The emergency stop circuit gives it power",
+    )
+    drive_fault = Output(bool, io=True, doc="The drive has tripped")
+    enabled = Output(bool, io=True, doc="The drive is switched on")
+    moving = Output(bool, io=True, doc="The drive is making a move")
+    done = Output(bool, safe=True, io=True, doc="The last move is over")
+    referenced = Output(bool, io=True, doc="The drive has found its home")
+    feedback = Output(float, unit="mm", io=True, doc="The drive's count")
     position = Output(float, unit="mm", doc="Where the slide truly is, from its home switch")
     triggers = Output(int, doc="Moves that it has been told to start")
 
@@ -83,11 +91,11 @@ class MoveDrive(PlantModel):
 
 
 class MoveTableDrive(MoveDrive):
-    """The same, turning a table."""
+    """Simulates a drive that runs whole moves by itself, and the table that it turns."""
 
-    target = Input(float, unit="deg")
-    speed = Input(float, unit="deg/s")
-    feedback = Output(float, unit="deg", io=True)
+    target = Input(float, unit="deg", doc="Where the drive is sent, in its own count")
+    speed = Input(float, unit="deg/s", doc="The top speed of the next move")
+    feedback = Output(float, unit="deg", io=True, doc="The drive's count")
     position = Output(float, unit="deg", doc="Where the table truly is, from its home switch")
     start = Setting(float, -0.3, unit="deg", doc="Where the table stands at power-up")
     home_speed = Setting(float, 4.0, unit="deg/s", low=0.001, doc="As set in the drive")

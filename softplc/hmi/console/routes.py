@@ -167,6 +167,7 @@ class Routes:
                 "blockers": [
                     b._asdict() for b in tag_server.diagnosis.blockers(tag_server.own.loading)
                 ],
+                "wait_remedies": tag_server.diagnosis.wait_remedies(),
                 "forces": {name: value for name, (value, _) in forces.items()},
                 "loads": tag_server.loader.loads,
                 "counters": {doc: tag_server.counters[key] for key, doc in SERVER_COUNTERS.items()},

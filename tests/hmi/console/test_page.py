@@ -85,6 +85,26 @@ def test_a_whole_job(page, machine):
     assert page.locator("body script, body img").count() == 0
 
 
+def test_a_job_that_stands_says_why(page, tmp_path, write):
+    door = "requires: previous(path.x) < 0.1, guards: [feed], message: The door is open"
+    door = f"blocks.door={{type: interlock, {door}, remedy: Close the door}}"
+    program = write("job.nc", SHORT_CUT), "--thickness", "1"
+    with running(
+        tmp_path, "wire_fast", *program, "--sim", "--set", door, *patient(tmp_path)
+    ) as plc:
+        page.goto(plc.url)
+        press(page, "Home")
+        expect(page.locator("#state")).to_have_text("Ready")
+        expect(page.locator("#waiting")).to_be_hidden()
+        press(page, "Start")
+        expect(page.locator("#waiting")).to_have_text("The door is open (door.met)Close the door")
+        expect(page.locator("#banner b")).to_have_text("The door is open (door.met)")
+        expect(page.locator("#state")).to_have_text("Waiting")
+        until(lambda: not plc["generator.on"])
+        press(page, "Pause")
+        expect(page.locator("#waiting")).to_be_hidden()
+
+
 def test_forcing_needs_maintenance_shows_everywhere_and_ends_with_it(page, machine):
     lamp = {"tag": "device.io.thread_lamp", "value": True}
     assert b"maintenance" in machine.http("POST", "/console/force", lamp)[1]

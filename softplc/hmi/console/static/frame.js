@@ -4,7 +4,7 @@ import { get, write } from "./api.js";
 import { confirm } from "./dialogs.js";
 import { button, setText } from "./dom.js";
 import { clock, plain } from "./format.js";
-import { parameter } from "./widgets.js";
+import { longWait, parameter } from "./widgets.js";
 
 const STATES = [
   ["Not homed", ""],
@@ -62,6 +62,7 @@ export class Frame {
     document.title = `${layout.name} · softplc`;
     Object.assign(byId("machine"), { textContent: layout.name, title: layout.title });
     byId("simulated").hidden = !layout.simulated;
+    this.longWait = longWait();
     this.keys = {};
     for (const [name, path] of Object.entries(ICONS)) {
       const label = name[0].toUpperCase() + name.slice(1);
@@ -99,7 +100,9 @@ export class Frame {
     document.body.classList.remove("offline");
     document.body.classList.toggle("unhomed", !values["plc.homed"]);
     const [state, tone] = STATES[values["plc.state"]];
-    showState(values["plc.running"] && values["plc.dry_run"] ? "Dry run" : state, tone);
+    const wait = this.longWait(status);
+    if (wait) showState("Waiting", "warning");
+    else showState(values["plc.running"] && values["plc.dry_run"] ? "Dry run" : state, tone);
     setText(byId("program"), values["hmi.loading"] ? "Loading…" : values["plc.program"] || "None");
     setText(byId("clock"), clock(new Date()));
     byId("maintenance").hidden = !values["plc.maintenance"];
@@ -110,10 +113,10 @@ export class Frame {
     for (const [name, key] of Object.entries(this.keys))
       key.classList.toggle("next", due && name === next);
     this.dryRun.update(values);
-    announce(...this.message(status, Object.entries(forces)));
+    announce(...this.message(status, Object.entries(forces), wait));
   }
 
-  message({ values, alarms, blockers }, forces) {
+  message({ values, alarms, blockers }, forces, wait) {
     const [alarm] = alarms;
     const news = this.news?.until > performance.now() ? this.news.text : "";
     const more = alarms.length > 1 ? ` (and ${alarms.length - 1} more)` : "";
@@ -126,6 +129,7 @@ export class Frame {
     }
     if (values["plc.message"]) return ["warning", values["plc.message"], alarm?.text];
     if (alarm) return ["warning", alarm.text + more, alarm.remedy];
+    if (wait) return ["warning", wait.reason, wait.remedy || "The job waits for this"];
     if (values["plc.running"]) {
       return [
         "",

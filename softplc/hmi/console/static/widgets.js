@@ -116,3 +116,16 @@ export const blockerFindings = (blockers, alarms) =>
   blockers.map(({ text, remedy, tag }) =>
     finding(alarms.includes(tag) ? "fault" : "warning", text, remedy, tag),
   );
+
+const SHORT_WAIT_MS = 1000;
+
+/** Makes a function from the status to why the job waits. Short holds would only flicker. */
+export function longWait() {
+  let since;
+  return ({ values, wait_remedies: remedies }) => {
+    const reason = values["plc.waiting_for"];
+    since = reason ? (since ?? performance.now()) : undefined;
+    const long = reason && performance.now() - since > SHORT_WAIT_MS;
+    return long ? { reason, remedy: remedies.join(". ") } : null;
+  };
+}

@@ -1,10 +1,18 @@
 // The job at a glance.
 
 import { get, write } from "../api.js";
-import { button, card, el, fill, grow, rebuild, setText, swatch } from "../dom.js";
+import { button, card, el, fill, finding, grow, rebuild, setText, swatch } from "../dom.js";
 import { duration, fixed } from "../format.js";
 import { Plot } from "../plot.js";
-import { blockerFindings, nodes, parameter, position, tile, updateAll } from "../widgets.js";
+import {
+  blockerFindings,
+  longWait,
+  nodes,
+  parameter,
+  position,
+  tile,
+  updateAll,
+} from "../widgets.js";
 
 const SHARE_COLOURS = ["#5b6b7f", "#3ecf7a", "#e5d352", "#ffb020", "#ff5c54"];
 const OVERRIDE_STEP = 10;
@@ -81,8 +89,12 @@ export function run(layout) {
   const why = grow(card("Why won't it start?", answer));
   const process = grow(card("Process", el(".scroll", el(".tiles", nodes(readouts)))));
   const left = el(".column", card("Machine position", el("div", nodes(positions))), process, why);
+  const cause = el("div", { id: "waiting" });
+  const waiting = card("Why is the job waiting?", cause);
+  const waitOf = longWait();
   const right = el(
     ".column",
+    waiting,
     el(".plots", nodes(plots)),
     el(".card", el(".row.job", nodes(job))),
     bars.length > 0 && el(".card", nodes(bars)),
@@ -100,7 +112,11 @@ export function run(layout) {
     for (const plot of plots) plot.follow(status.values);
   }
 
-  function update({ values, blockers, alarms }) {
+  function update(status) {
+    const { values, blockers, alarms } = status;
+    const wait = waitOf(status);
+    waiting.hidden = !wait;
+    rebuild(cause, wait, () => (wait ? [finding("warning", wait.reason, wait.remedy)] : []));
     updateAll([...positions, ...job, ...readouts, ...bars], values);
     for (const plot of plots) if (plot.points) plot.draw();
     [process.hidden, why.hidden] = [blockers.length > 0, !blockers.length];

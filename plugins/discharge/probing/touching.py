@@ -5,13 +5,13 @@ from __future__ import annotations
 from math import hypot, sqrt
 
 from softplc import (
+    FRESH,
     HOLD,
     Alarm,
     Input,
     Machine,
     Output,
     Parameter,
-    Permit,
     Sequence,
     Setting,
     Variable,
@@ -27,11 +27,11 @@ LEAVING_MM = 0.02
 """A move may begin at a face, so contact counts only from this far on."""
 
 
-class Feeler(Operation):
+class Touching(Operation):
     """A touch runs in until contact, then creeps out, and ends where the contact opens."""
 
     contact = Input(bool, safety=True, doc="Tool and workpiece touch")
-    fresh = Permit("fresh")
+    fresh = FRESH
 
     seek_mm_s = Parameter(1.0, unit="mm/s", low=0.001, high=20, doc="The fastest way in to a touch")
     creep_mm_s = Parameter(0.02, unit="mm/s", low=0.0005, high=1, doc="Back out of a touch")
