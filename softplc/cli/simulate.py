@@ -54,7 +54,6 @@ def command(
     verbose: bool,
 ) -> None:
     """Run a job on the simulated machine, in virtual time."""
-    from softplc.sim.fault_outcomes import fault_outcomes
     from softplc.sim.progress import progress_bar
     from softplc.sim.recorder import recording
     from softplc.sim.report import Report
@@ -80,7 +79,7 @@ def command(
             page = stack.enter_context(report.open("w", encoding="utf-8", errors="replace"))
             sim.watchers.append(watcher := Report(sim, program))
         stack.enter_context(progress_bar(sim, title, alone=not logged))
-        result = sim.run_job() | {"faults": fault_outcomes(sim)}
+        result = sim.run_job()
         if report:
             page.write(watcher.page(result))
     if plt:

@@ -86,8 +86,13 @@ class Operator:
             if self.sim.time_s > deadline_s:
                 return False
             self.sim.wait(pause_s)
+            # A start that is plainly barred is pressed only at the last, to hear the reason.
+            barred = command == "start" and not self.plc.may_start
             if self.plc.state == state:
-                self.sim.press(command)
+                if barred and self.sim.time_s < deadline_s - REACTION_S:
+                    self.sim.step()
+                else:
+                    self.sim.press(command)
                 self.sim.until(lambda: not (self.plc.resetting and self.sim.powered))
             pause_s = min(2 * pause_s, 4 * REACTION_S)
         return True

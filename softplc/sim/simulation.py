@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from softplc.core.states import State
+from softplc.sim.fault_outcomes import fault_outcomes
 from softplc.sim.lockstep import POWER_OFF, Lockstep
 from softplc.sim.operator import MAX_WAIT_S, Operator
 
@@ -47,6 +48,7 @@ class Simulation(Lockstep):
             "state": "complete" if plc.complete else "fault" if stopped else "paused",
             "message": plc.message or plc.refusal if self.powered else POWER_OFF,
             "alarms": [notice.text for notice in self.notices if notice.kind == "alarm"],
+            "faults": fault_outcomes(self),
             "machine_time_s": round(self.time_s, 6),
             "scans": plc.scans,
             **{key: value for block in blocks for key, value in block.summary().items()},
