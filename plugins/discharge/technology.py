@@ -25,7 +25,7 @@ class Condition(Schema):
     current_a: float = Field(gt=0, le=1000, description="Peak current")
     open_voltage_v: float = Field(100.0, ge=40, le=400)
     grouped: bool = Field(False, description="Bursts of short pulses")
-    servo_level: float = Field(0, ge=0, le=100, description="Passed to the generator as it is")
+    servo_level: float = Field(0.0, ge=0, le=100, description="Passed to the generator as it is")
     gap_mm: float = Field(gt=0, le=2, description="Overcut per side")
     speed_mm2_min: float | None = Field(None, gt=0, description="Expected cutting speed")
     ra_um: float | None = Field(None, gt=0, description="Expected roughness")

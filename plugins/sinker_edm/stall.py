@@ -27,6 +27,7 @@ class StallGuard(Block):
     at_depth = Input(bool, source="burn.at_depth")
     working = Input(bool, source="burn.working")
     openness = Input(float, source="gap.openness")
+    feed_held = Input(bool, source="path.feed_held", default=False)
     submerged = Input(bool, source="tank.submerged", default=True)
 
     within_s = Parameter(60.0, unit="s", low=1, high=36_000, doc="Time allowed for 2 um")
@@ -45,7 +46,7 @@ class StallGuard(Block):
         self.waited_s = 0.0
 
     def scan(self, dt: float) -> None:
-        if not (self.plc.running and self.cutting and self.submerged):
+        if self.feed_held or not (self.plc.running and self.cutting and self.submerged):
             return
         (place, openness), share = self.smooth, min(1.0, dt / SMOOTHING_S)
         place += (self.place_mm - place) * share

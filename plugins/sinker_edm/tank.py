@@ -82,5 +82,7 @@ class Tank(Block):
         self.fill_valve = needed or (self.fill_valve and not self.tank_full and not self.plc.fault)
         self.drain_valve = self.drain_valve and not (self.tank_empty or needed)
         self.filling_s = self.filling_s + dt if self.fill_valve and not self.tank_full else 0.0
+        if needed and not self.tank_full:
+            self.plc.wait_for(DISCHARGE, dt, within_s=self.fill_within_s)
         if self.filling_s > self.fill_within_s:
             self.slow.trip()

@@ -175,3 +175,18 @@ def test_simulate_exits_with_1_and_names_the_interlock(cli, write, door):
     result = json.loads(run.stdout)
     assert (run.exit_code, result["state"]) == (1, "paused")
     assert result["message"] == "Gave up after waiting 120 s: The door is open (door.met)"
+
+
+def test_the_operator_sits_out_a_slow_fill_and_a_long_burn_on_the_spot(job):
+    text = "G92 Z0.05\nG01 Z-0.002\nM02\n"
+    sim = job(text, "plant.tank.fills_in_s=6", "blocks.burn.dwell_s=4", machine="sinker")
+    result = sim.run_job(120, max_wait_s=2)
+    assert (result["state"], result["alarms"]) == ("complete", [])
+
+
+def test_a_held_burn_is_not_taken_for_a_stalled_one(job):
+    sim = job("G92 Z0.05\nG01 Z-0.1\nM02\n", "blocks.stall.within_s=1", machine="sinker")
+    sim["path.override_percent"] = 0.0
+    result = sim.run_job(60, max_wait_s=6)
+    assert (result["state"], result["alarms"]) == ("paused", [])
+    assert "The feed override is 0" in result["message"]

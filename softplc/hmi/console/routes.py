@@ -19,6 +19,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from softplc.core.program import MAX_PROGRAM_BYTES
+from softplc.files.errors import suggest
 from softplc.hmi.console import bodies, layout
 from softplc.hmi.console.metrics import SERVER_COUNTERS, Metrics
 from softplc.hmi.console.raw_registers import raw_registers
@@ -136,7 +137,7 @@ class Routes:
     def _option(self, key: str, text: Any) -> Any:
         offered = [option["name"] for option in self._layout["options"]]
         if key not in offered:
-            raise ValueError(f"there is no option {key!r}; use one of: {', '.join(offered)}")
+            raise ValueError(f"there is no option {key!r}; {suggest(key, offered)}")
         option = layout.program_options(self._tag_server.machine)[key]
         try:
             return option.type.convert(str(text), option, None) if text != "" else None

@@ -89,16 +89,13 @@ def test_whatever_happens_it_keeps_to_the_path_its_floor_and_its_table(seed, mon
     assert visited[-1] == pytest.approx(CORNERS[-1], abs=0.0004)
 
 
-def test_a_follower_that_has_failed_goes_on_cutting_and_not_at_the_rapid_speed():
+def test_a_follower_that_has_failed_goes_on_cutting_and_not_at_the_rapid_speed(monkeypatch):
     sim = started([arc(2, 0, (1, 0), 3.14159265)], feed_mm_s=0.5)
     sim.wait(0.3)
-    engine = sim.controller.engine
-    engine_index = [i.node for i in engine.order].index(follower_of(sim))
-    try:
-        raise RuntimeError("trial")
-    except RuntimeError as error:
-        engine.halt(engine_index, error)
-    sim.wait(0.1)
+    with monkeypatch.context() as patch:
+        patch.setattr(Follower, "step", lambda *_: 1 / 0)
+        sim.wait(0.1)
+    assert alarms(sim) == ["plc.crashed"]
     assert not sim["path.cutting"]
     reset(sim)
     sim.press("start")
