@@ -36,6 +36,14 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 )
 @click.option("--no-operator", is_flag=True, help="Only home and start; confirm nothing.")
 @click.option(
+    "--max-wait",
+    type=click.FloatRange(0, min_open=True),
+    default=120.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up on a running job that stands this long with no end in view.",
+)
+@click.option(
     "--verbose", is_flag=True, help="Log every event, and give each figure under its JSON key."
 )
 def command(
@@ -51,6 +59,7 @@ def command(
     plot: Path | None,
     faults: tuple[str, ...],
     no_operator: bool,
+    max_wait: float,
     verbose: bool,
 ) -> None:
     """Run a job on the simulated machine, in virtual time."""
@@ -79,7 +88,7 @@ def command(
             page = stack.enter_context(report.open("w", encoding="utf-8", errors="replace"))
             sim.watchers.append(watcher := Report(sim, program))
         stack.enter_context(progress_bar(sim, title, alone=not logged))
-        result = sim.run_job()
+        result = sim.run_job(max_wait_s=max_wait)
         if report:
             page.write(watcher.page(result))
     if plt:

@@ -93,3 +93,10 @@ def test_units_come_from_the_keys():
         "x: 1.5 mm",
         "laps: 1 s, 1 h 2 min 5 s",
     ]
+
+
+def test_it_gives_up_on_a_job_that_stands(simulate):
+    hold = "--set=blocks.hold={type: interlock, requires: false, guards: [feed], message: Held}"
+    run = simulate(hold, "--max-wait", 3)
+    assert run.exit_code == 1
+    assert "Gave up after waiting 3 s" in run.stdout
