@@ -16,6 +16,7 @@ from softplc import (
     Program,
     Setting,
     Variable,
+    suggest,
 )
 
 from ..motion import SHIFT_X, SHIFT_Y, SHIFT_Z, Toolpath
@@ -71,7 +72,7 @@ class Orbit(Block):
                 if shape not in self.shapes:
                     raise InputError(
                         origin,
-                        f"this machine has no {shape} orbit; use one of: {', '.join(self.shapes)}",
+                        f"this machine has no {shape} orbit; {suggest(shape, self.shapes)}",
                     )
                 if radius_mm > self.max_radius_mm:
                     raise InputError(

@@ -46,7 +46,7 @@ class Machine:
         self, name: str, overrides: Sequence[str], files: Sources, found: Problems | None = None
     ) -> None:
         """With `found`, errors go there, and the machine is good only for finding more."""
-        self._files, self._asked = files, {"machine": name, "overrides": list(overrides)}
+        self._files, self._overrides = files, list(overrides)
         self.document = apply_overrides(self.read_config("machines", name), overrides)
         self.name = Path(files.read("machines", name)[0]).stem
         named = plugins_named(self.document)
@@ -84,7 +84,7 @@ class Machine:
 
     def sources(self) -> dict[str, Any]:
         """Every file that the machine has read, and its overrides, as data fit for JSON."""
-        return {"version": 1, **self._asked, **self._files.save()}
+        return {"version": 1, "overrides": self._overrides, **self._files.save()}
 
     @classmethod
     def from_sources(cls, data: object, origin: Origin | None = None) -> Machine:

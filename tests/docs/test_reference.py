@@ -21,10 +21,11 @@ RECEIVERS = {
     "words": r".*\bwords(\[\w+\])?",
     "arrays": r"(.*program\.)?arrays",
     "data": r".*program\.data",
-    "setup": r"(.*(program|bench)\.)?setup",
+    "setup": r".*(program|bench)\.setup",
 }
 JOBS = {
-    "wire_slow": ["skim_passes.iso", "frustum.iso", "link.yaml"],
+    "wire_slow": ["skim_passes.iso", "frustum.iso"],
+    "wire_fast": ["link.yaml"],
     "wire_5axis": ["ring.yaml"],
     "sinker_cnc": ["cavity.yaml"],
 }
@@ -89,19 +90,20 @@ def test_every_default_source_is_a_listed_tag(pages):
 
 
 def keys_in_the_source():
-    """By part, the keys in `part["key"]`, `part.get("key")` and the ISO codes' `word("key")`."""
+    """By part, the keys in `part["key"]`, `part.get("key")` and `_process_word("key")`."""
     found = defaultdict(set)
     for file in (ROOT / "plugins").rglob("*.py"):
+        spellings = RECEIVERS | ({"setup": r".*setup"} if "plant" in file.parts else {})
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
             match node:
                 case ast.Subscript(receiver, ast.Constant(str(key))) | ast.Call(
                     ast.Attribute(receiver, "get" | "setdefault"), [ast.Constant(str(key)), *_]
                 ):
-                    for part, spelling in RECEIVERS.items():
+                    for part, spelling in spellings.items():
                         # The words of an ISO block are capital letters.
                         if key.islower() and re.fullmatch(spelling, ast.unparse(receiver)):
                             found[part].add(key)
-                case ast.Call(ast.Name("word"), [ast.Constant(str(key)), *_]):
+                case ast.Call(ast.Name("_process_word"), [ast.Constant(str(key)), *_]):
                     found["words"].add(key)
     return found
 
