@@ -23,7 +23,7 @@ from .pools import (
 )
 from .process import Process
 from .ramps import approach_speed, ramp_speed
-from .toolpath import Column, Floats, Kind, PathBuilder, Toolpath
+from .toolpath import Column, Floats, Kind, PathBuilder, Placing, Toolpath
 
 __all__ = [
     "ACTION_DONE",
@@ -49,6 +49,7 @@ __all__ = [
     "Kinematics",
     "Operation",
     "PathBuilder",
+    "Placing",
     "Process",
     "Toolpath",
     "approach_speed",

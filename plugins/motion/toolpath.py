@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from enum import IntEnum
 from typing import Any
 
@@ -139,6 +139,36 @@ class Toolpath:
 
 
 _ARRAYS = ("poses", "arcs", "kinds", "lines", "word_index")
+
+
+@dataclass
+class Placing:
+    """How a toolpath lies in the work systems. By default, it starts where the axes stand.
+
+    Three words of rows go with it. `work_system` is the number of a row's system, if that is not
+    the first. `approach` is on the rapids that lead into a system from a place that is unknown in
+    it, and gives the pose at which they end. `machine` holds axes at machine coordinates.
+    """
+
+    axes: str = ""
+    """Those of x, y, z and c that a work system places. The others start where they stand."""
+    system: int = 0
+    """The system in which it begins, from 54 to 59; 0 for the active one."""
+    first: list[float] = field(default_factory=list)
+    """The pose at which a placed job begins."""
+    others: list[int] = field(default_factory=list)
+    """The systems that it changes to."""
+    zeros: dict[str, list[float]] = field(default_factory=dict)
+    """By a system's number, its zero's x, y, z and c in the toolpath's frame, if they are not 0."""
+    obstacle: str = ""
+    """Why it cannot run if the operator has set one of its systems."""
+
+    @classmethod
+    def of(cls, program: Program) -> Placing:
+        return cls(**program.data.get("placing", {}))
+
+    def into(self, program: Program) -> None:
+        program.data["placing"] = asdict(self)
 
 
 class PathBuilder:
