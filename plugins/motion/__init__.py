@@ -24,6 +24,7 @@ from .pools import (
 from .process import Process
 from .ramps import approach_speed, ramp_speed
 from .toolpath import Column, Floats, Kind, PathBuilder, Placing, Toolpath
+from .work.frame import Frame
 
 __all__ = [
     "ACTION_DONE",
@@ -45,6 +46,7 @@ __all__ = [
     "Axis",
     "Column",
     "Floats",
+    "Frame",
     "Kind",
     "Kinematics",
     "Operation",

@@ -8,6 +8,7 @@ from .follower import Follower
 from .kinematics import Kinematics
 from .move_axis import MoveAxis, MoveTable
 from .outline import outline
+from .work.systems import WorkSystems
 
 API_VERSION = 1
 
@@ -21,6 +22,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "follower": Follower,
         "move_axis": MoveAxis,
         "move_table": MoveTable,
+        "work_systems": WorkSystems,
     }
 
 

@@ -19,6 +19,8 @@ class Block(Node):
 
     role_name: ClassVar[str] = ""
     """Where a machine can have only one such block: the name under which others look for it."""
+    companions: ClassVar[dict[str, str]] = {}
+    """Blocks that come with this one unless the description has them: name to PLUGIN.TYPE."""
 
     plc: Supervisor
     """The machine's state, which holds still while the blocks run."""

@@ -28,6 +28,8 @@ class Instance:
     """The same for tags that begin with one of these: their entries could not be read."""
     locate_point: Callable[[str], Origin] | None = None
     """From a device point's tag to the line of its profile."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The companion blocks whose usual name was taken, with the name that each has instead."""
 
     def locate(self, *path: str) -> Any:
         return self.section.locate(*path) if self.section else self.node.origin

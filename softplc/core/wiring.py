@@ -139,11 +139,13 @@ class Wiring:
         if sources:
             self.feeds[instance].append(Feed(key, pin, sources))
 
-    @staticmethod
-    def _usual(instance: Instance, key: str, pin: Input[Any]) -> str:
+    def _usual(self, instance: Instance, key: str, pin: Input[Any]) -> str:
         if pin.source:
             link = f"link.{(instance.device or '').partition('.')[0]}"
-            return pin.source.format(name=instance.node.name.rpartition(".")[2], link=link)
+            name = pin.source.format(name=instance.node.name.rpartition(".")[2], link=link)
+            block, _, tag = name.rpartition(".")
+            moved = f"{instance.renamed.get(block, block)}.{tag}"
+            return moved if moved in self._tags else name
         return f"device.{instance.device}.{key}" if instance.device else ""
 
     def _find(self, instance: Instance, key: str, name: str) -> Tag | None:

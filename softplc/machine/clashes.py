@@ -70,8 +70,8 @@ def check_roles(blocks: list[Instance], found: Problems) -> None:
 
 def misnamed(blocks: list[Instance]) -> Iterator[str]:
     """A warning for each block that others do not find, because it lacks its role's name."""
-    for node in (block.node for block in blocks):
-        if node.role_name in ("", node.name):
+    for node, renamed in ((block.node, block.renamed) for block in blocks):
+        if node.role_name in ("", node.name, *renamed):
             continue
         seekers = [
             f"{block.node.name}.{key}"

@@ -22,6 +22,7 @@ from softplc.files.text import read_bytes
 from softplc.files.validation import Schema
 from softplc.files.yaml_reader import Section
 from softplc.machine import clashes, pins
+from softplc.machine.companions import add_companions
 from softplc.machine.description import Reading, plugins_named
 from softplc.machine.entries import instantiate
 from softplc.machine.plugins import Plugins, blaming
@@ -52,6 +53,7 @@ class Machine:
         named = plugins_named(self.document)
         self.plugins = Plugins(named)
         self.plugins.load_readers(self.document)
+        self._renamed = add_companions(self.document, self.plugins.catalogue(*NODE_KINDS["blocks"]))
         self._found: Problems | None = found or Problems()
         self._reading = Reading(self.document, self.plugins.sections(), self._found)
         self.description = self._reading.description
@@ -131,7 +133,7 @@ class Machine:
         ]
         prefixes = [f"{name}." for name in gone]
         for instance in instances:
-            instance.lost = prefixes
+            instance.lost, instance.renamed = prefixes, self._renamed
             instance.locate_point = self._locate_point
         if not self._found:
             problems.raise_any()

@@ -1,0 +1,1 @@
+"""Work systems, and where they place a job."""
