@@ -6,6 +6,7 @@ from .axis import Axis
 from .emergency_stop import EmergencyStop
 from .follower import Follower
 from .kinematics import Kinematics
+from .manual.planner import Planner
 from .move_axis import MoveAxis, MoveTable
 from .outline import outline
 from .work.systems import WorkSystems
@@ -21,6 +22,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "emergency_stop": EmergencyStop,
         "follower": Follower,
         "move_axis": MoveAxis,
+        "move_planner": Planner,
         "move_table": MoveTable,
         "work_systems": WorkSystems,
     }

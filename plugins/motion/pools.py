@@ -1,5 +1,8 @@
 """The pools and permits through which other blocks act on the path and the axes."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from softplc import Permit, Pool
 
 UNLIMITED_MM_S = 1e6
@@ -60,3 +63,64 @@ AXES_FIRST = Pool(
     doc="Makes other axes wait for this one: the lifting axis is the first to home, and the last "
     "to return to the path",
 )
+
+
+def _asking(requests: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    return {request["command"]: request for request in requests if request} if any(requests) else {}
+
+
+NO_HEIGHT_MM = -1e6
+"""What an output that joins `WORK_TOP` holds while it knows of no work."""
+
+MOVE_REQUEST: Pool[dict[str, Any]] = Pool(
+    "move_request",
+    _asking,
+    {},
+    doc="Asks the planner for a move. The output is empty, but for one scan in which it is "
+    "{'command': NAME, 'to': [{'x': 1.0}, ...]}, with waypoints in machine coordinates",
+)
+RELOCATE = Pool(
+    "relocate",
+    any,
+    False,
+    doc="Says that a job's demands jump in this scan or the next. The axes let go, and the "
+    "planner takes them there",
+)
+CONTACT = Pool("contact", any, False, doc="Says that the tool touches the work")
+PATH_GUARDED = Pool(
+    "path_guarded", any, False, doc="Says that a contact must stop the path's present move"
+)
+CONTACT_SPEED = Pool(
+    "contact_speed",
+    min,
+    UNLIMITED_MM_S,
+    unit="mm/s",
+    doc="Caps a move toward possible metal, so that a contact stops it in time",
+)
+METAL_KNOWN = Pool(
+    "metal_known", any, False, doc="Says that there is work on the table. The planner remembers it"
+)
+TETHERED = Pool(
+    "tethered", any, False, doc="Says that the tool runs through the work, as a threaded wire does"
+)
+PLUNGES = Pool(
+    "plunges",
+    any,
+    False,
+    doc="Says that the tool enters the work from above and is free to rise, as an electrode is",
+)
+WORK_TOP = Pool(
+    "work_top",
+    max,
+    NO_HEIGHT_MM,
+    unit="mm",
+    doc="Gives the machine Z at which the tool meets the highest work that is known",
+)
+WAY_OUT: Pool[list[list[float]]] = Pool(
+    "way_out",
+    any,
+    [],
+    doc="Gives the way from the last place that was cut to where the tool can rise straight up, "
+    "as points of X, Y and Z",
+)
+MAY_MOVE = Permit("move", doc="While it is withheld, a move of the planner waits")

@@ -83,7 +83,7 @@ class RotaryAxis(Axis):
 
     turned = Variable(0.0)
     """The position with its turns counted."""
-    goal: Variable[float | None] = Variable(None)
+    indexing_to: Variable[float | None] = Variable(None)
     still_s = Variable(0.0)
     clamping_s = Variable(0.0)
 
@@ -147,7 +147,7 @@ class RotaryAxis(Axis):
 
     def changed(self, event: Event) -> None:
         super().changed(event)
-        self.goal = None
+        self.indexing_to = None
         if event == Event.FINISH and not self.plc.job_owner:
             self.in_stock = self.in_stock and self.ends_in_stock
 
@@ -168,7 +168,7 @@ class RotaryAxis(Axis):
             self._work_clamp(dt)
 
     def _take_command(self) -> None:
-        self.goal = None
+        self.indexing_to = None
         if self.plc.stop_pressed:
             return
         if self.in_stock and not self.plc.running:
@@ -181,7 +181,7 @@ class RotaryAxis(Axis):
             elif not self.travel[0] <= goal <= self.travel[1]:
                 self.plc.refuse("index", f"{goal:g} deg is outside the travel")
             else:
-                self.goal = goal
+                self.indexing_to = goal
 
     @property
     def _needs_to_turn(self) -> bool:
@@ -189,7 +189,7 @@ class RotaryAxis(Axis):
             return self.turning or abs(self.demand - self.command) > THERE_DEG
         if self.plc.state == State.HOMING:
             return not self.homed
-        by_hand = self.goal is not None or self.jog_plus or self.jog_minus
+        by_hand = self.indexing_to is not None or self.jog_plus or self.jog_minus
         return by_hand and not self.in_stock and self.plc.state in (State.IDLE, State.READY)
 
     def _work_clamp(self, dt: float) -> None:
@@ -210,7 +210,12 @@ class RotaryAxis(Axis):
 
     def _lead(self, dt: float) -> None:
         plc = self.plc
-        if self.wrapped and plc.state != State.HOMING and not self.speed and self.goal is None:
+        if (
+            self.wrapped
+            and plc.state != State.HOMING
+            and not self.speed
+            and self.indexing_to is None
+        ):
             # Whole turns mean nothing here, so the nearest name for this angle is taken.
             beside = self.demand if plc.running else TURN / 2 - THERE_DEG
             if plc.running or not plc.in_job:
@@ -220,12 +225,12 @@ class RotaryAxis(Axis):
             self.locked = self.in_step = False
         else:
             super()._lead(dt)
-        self.ready = self.ready and self.goal is None
+        self.ready = self.ready and self.indexing_to is None
 
     def _jog(self, dt: float) -> None:
         if self.in_stock:
             self._run_at(0.0, dt)
-        elif self.goal is None:
+        elif self.indexing_to is None:
             super()._jog(dt)
-        elif self._go_to(self.goal, self.max_speed, dt):
-            self.goal = None
+        elif self._go_to(self.indexing_to, self.max_speed, dt):
+            self.indexing_to = None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from softplc import (
     HOLD,
     HOMED,
@@ -35,6 +37,8 @@ class Axis(Homing):
     Name it `axis.<letter>`. In a job it follows its demand.
     """
 
+    companions: ClassVar[dict[str, str]] = {"planner": "motion.move_planner"}
+
     demand = Input(float, unit="mm", source="kinematics.{name}", doc="Where the job wants the axis")
     low_limit = Input(bool, default=False, safety=True, doc="The lower limit switch is reached")
     high_limit = Input(bool, default=False, safety=True, doc="The upper limit switch is reached")
@@ -45,7 +49,16 @@ class Axis(Homing):
     jog_speed = Parameter(2.0, unit="mm/s", low=0.0001, high=1000, doc="Speed of a jog")
     jog_plus = Command("Jog up for as long as this keeps being written", hold_s=JOG_HOLD_S)
     jog_minus = Command("Jog down for as long as this keeps being written", hold_s=JOG_HOLD_S)
+    step = Parameter(0.01, unit="mm", low=0.0001, high=1000, doc="The length of one step")
+    step_plus = Command("Move one step up")
+    step_minus = Command("Move one step down")
+    goal = Parameter(0.0, unit="mm", low=-1e5, high=1e5, doc="The work coordinate for `go`")
+    go = Command("Move to the goal")
+    work_value = Parameter(0.0, unit="mm", low=-1e5, high=1e5, doc="The value for `set_work`")
+    set_work = Command("Declare that the axis stands at `work_value` in the active work system")
 
+    work_position = Output(float, unit="mm", safe=HOLD, doc="Measured, in the active work system")
+    to_go = Output(float, unit="mm", doc="To the end of the present move")
     following_error = Output(float, unit="mm", doc="Command minus position")
     roaming = Output(bool, pool=MANUAL_MOTION, doc="It is jogging or homing")
     travelled = Output(float, unit="mm", safe=HOLD, retain=True, doc="In all, for lubrication")
