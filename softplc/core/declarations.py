@@ -211,11 +211,14 @@ class Interlock(Output[bool]):
     """A condition that the block sets true while it is met. `message` says why it is not.
 
     The core's permits are `home`, `start` (asked on resuming too) and `homed`; plugins add theirs.
+    `detail` names a text output of the block, which a refusal adds to the message.
     """
 
-    def __init__(self, message: str, *, guards: Sequence[Permit | str], remedy: str) -> None:
+    def __init__(
+        self, message: str, *, guards: Sequence[Permit | str], remedy: str, detail: str = ""
+    ) -> None:
         super().__init__(bool, doc=f"False when: {message}")
-        self.message, self.remedy = message, remedy
+        self.message, self.remedy, self.detail = message, remedy, detail
         self.pools = tuple(map(_pool_name, guards))
 
 

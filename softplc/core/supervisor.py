@@ -43,6 +43,7 @@ class Supervisor(Node):
     reset_pressed = Input(bool, source="cmd.reset", doc="The reset command was given")
     dry_run_chosen = Input(bool, source="cmd.dry_run", doc="The next job is to be a dry run")
     maintenance_chosen = Input(bool, source="cmd.maintenance", doc="Maintenance mode is wanted")
+    skip_chosen = Input(bool, source="cmd.block_skip", doc="The next job is to skip its / blocks")
     may_home, may_start, referenced = MAY_HOME, MAY_START, HOMED
     links_fresh, reported_progress = FRESH, PROGRESS
 
@@ -51,19 +52,21 @@ class Supervisor(Node):
     homed = Output(bool, doc="Every axis knows its position")
     running = Output(bool, doc="A job is running, and is not paused")
     in_job = Output(bool, doc="A job has started, and has neither finished nor been stopped")
-    complete = Output(bool, doc="The last job ran to its end")
+    complete = Output(bool, doc="The last job was a program, and ran to its end")
     fresh = Output(bool, doc="Every device's data is up to date")
     can_home = Output(bool, doc="Every interlock on homing is met")
     can_start = Output(bool, doc="Every interlock on starting is met")
     fault = Output(bool, doc="A fault or an emergency stop is latched")
     resetting = Output(bool, doc="A reset is under way")
     dry_run = Output(bool, doc="This job is a dry run")
+    machining = Output(bool, doc="This job makes a part: it is no dry run and no set-up cycle")
+    skipping = Output(bool, doc="The program has blocks that begin with /, and they are left out")
     progress = Output(float, unit="%", doc="How much of the job is done")
     program = Output(str, doc="The loaded program's file name")
     job_owner = Output(str, doc="The block whose own job this is; empty for a program")
     maintenance = Output(bool, doc="Maintenance mode is on")
     forced = Output(int, doc="How many points are forced")
-    jobs = Output(int, safe=HOLD, retain=True, doc="Jobs completed")
+    jobs = Output(int, safe=HOLD, retain=True, doc="Jobs completed that made a part")
     faults = Output(int, safe=HOLD, retain=True, doc="Faults and emergency stops")
     running_h = Output(float, unit="h", safe=HOLD, retain=True, doc="Time spent running jobs")
     message = Output(str, doc="Why the machine is paused or stopped")
@@ -88,6 +91,11 @@ class Supervisor(Node):
         remedy="Restart with the program and description that it had, or start afresh",
         severity="warning",
     )
+    skip_deferred = Alarm(
+        "Block skip was switched during a job, and takes effect at the next start",
+        remedy="To have it now, stop the job and start it from a line",
+        severity="warning",
+    )
     store_damaged = Alarm(
         "The saved state was damaged",
         remedy="Check the disk and the retained parameters",
@@ -102,6 +110,8 @@ class Supervisor(Node):
     request = Variable("")
     requested_owner = Variable("")
     """The block that has asked, in this scan, to start a job of its own."""
+    cannot_skip = Variable("")
+    """Why the loaded program cannot be run with block skip."""
     reset_ends = Variable(0)
     forces: Variable[dict[str, Any]] = Variable({})
     """Forced points, each with its forced value and the one that it had before."""
@@ -149,9 +159,9 @@ class Supervisor(Node):
         waits = self.waits.values()
         return bool(self.waiting_for) and all(w["waited_s"] > w["within_s"] for w in waits)
 
-    def finish(self) -> None:
-        """Ends the job as complete, at the end of this scan."""
-        self.request = Event.FINISH.value
+    def finish(self, *, machined: bool = True) -> None:
+        """Ends the job at the end of this scan. It counts in `jobs` only if it has `machined`."""
+        self.request, self.machining = Event.FINISH.value, self.machining and machined
 
     def begin_own_job(self, block: Node) -> None:
         """Asks to start a job that `block` runs without a program, as a set-up cycle is run.
@@ -162,7 +172,7 @@ class Supervisor(Node):
 
     def restore_job(self) -> None:
         """The blocks have been given the state of a job that a restart interrupted."""
-        self.in_job = True
+        self.in_job, self.machining = True, not self.dry_run
         self._fire(Event.RESTORE)
         self.restarted.trip(f"{self.program} at {self.progress:.1f} %")
         self.message = "Restarted; press start to resume the job, or stop to give it up"
@@ -254,6 +264,8 @@ class Supervisor(Node):
             self._command("start", Event.START, self.may_start)
         elif not (self.program or self.in_job):
             self.refuse("start", "no program is loaded")
+        elif self.skip_chosen and self.cannot_skip and not self.in_job:
+            self.refuse("start", f"the program cannot be run with block skip: {self.cannot_skip}")
         else:
             self._command("start", Event.RESUME if self.in_job else Event.START, self.may_start)
 
@@ -302,9 +314,11 @@ class Supervisor(Node):
         if event == Event.START:
             self.in_job, self.complete, self.job_owner = True, False, self.requested_owner
             self.dry_run = self.dry_run_chosen and not self.requested_owner
+            self.machining = not (self.dry_run or self.job_owner)
             self.not_resumed.clear()
         elif event == Event.FINISH:
-            self.in_job, self.complete, self.jobs = False, True, self.jobs + 1
+            self.in_job, self.complete = False, not self.job_owner
+            self.jobs += self.machining
         elif event == Event.STOP and before != State.HOMING:
             self.in_job = False
         if self.running or not self.in_job:

@@ -40,6 +40,8 @@ class JobLog:
                 self._first_scan = notice.scan
                 self._add("job", self._name, word + " as a dry run" * plc["plc.dry_run"])
             elif self._name:
+                if notice.source == Event.FINISH and not plc["plc.machining"]:
+                    word = "Dry run ended" if plc["plc.dry_run"] else "Set-up cycle ended"
                 seconds = round((notice.scan - self._first_scan) * plc.machine.period_s)
                 self._add("job", self._name, f"{word} after {timedelta(seconds=seconds)}")
                 self._name = ""

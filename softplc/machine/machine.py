@@ -206,7 +206,13 @@ class Machine:
 
     def load_program(self, path: str | Path, **options: Any) -> Program:
         """A program compiled, checked and ready for the scan."""
-        return self.prepare(self.compile(path, **options))
+        program = self.compile(path, **options)
+        if program.data.get("skippable") and not options.get("block_skip"):
+            try:
+                program.carry_skipping(self.compile(path, **options | {"block_skip": True}))
+            except InputError as error:
+                program.carry_skipping(_first_problem(error))
+        return self.prepare(program)
 
     def prepare(self, program: Program) -> Program:
         """Has every block check a compiled program, and add to it what the block will need."""
@@ -216,7 +222,17 @@ class Machine:
                 with problems.gathering():
                     _prepare(block, program)
         problems.raise_any()
+        if skipping := program.skipping():
+            try:
+                program.carry_skipping(self.prepare(skipping))
+            except InputError as error:
+                program.carry_skipping(_first_problem(error))
         return program
+
+
+def _first_problem(error: InputError) -> str:
+    origin, problem = error.problems[0]
+    return f"line {origin.line}: {problem}" if origin.line else problem
 
 
 def _prepare(block: Block, program: Program) -> None:

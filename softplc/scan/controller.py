@@ -14,6 +14,7 @@ from softplc.core.block import Block
 from softplc.core.buttons import Buttons
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
+from softplc.core.image import Tag
 from softplc.core.instance import Instance
 from softplc.core.memory import Memory
 from softplc.core.node import Node
@@ -44,7 +45,8 @@ class Controller:
             port.attach(device)
         described = machine.instantiate("blocks")
         machine.set_up([instance.node for instance in described])
-        own = [Instance(block) for block in (Buttons("cmd", origin), *self.ports)]
+        self._buttons = Buttons("cmd", origin)
+        own = [Instance(block) for block in (self._buttons, *self.ports)]
         instances = [*own, *described, Instance(plc)]
         plc.alarms, plc.notices = {}, []
         for instance in instances:
@@ -61,6 +63,8 @@ class Controller:
         plc.unmet, plc.announce = self.unmet, self._announce
         plc.pools = self.engine.wiring.pools
         self.program: Program | None = None
+        self._skipping: Program | None = None
+        """The same without its optional blocks, if it has any."""
         self.memory = Memory((instance.node for instance in instances), terminals)
         self.forceable = Forceable(self.engine, self.ports)
         self.journal: list[tuple[str, Any]] = []
@@ -92,6 +96,8 @@ class Controller:
                 self.plc.held[tag.name] = self.plc.scans + max(scans, self._every[tag.owner])
             elif tag.declared.hold_s:
                 tag.write(False)
+        if "cmd.block_skip" in values:
+            self._follow_block_skip()
 
     def force(self, name: str, value: Any) -> None:
         """Holds a device point at a value, or with None lets it go. ValueError: it never can be."""
@@ -113,9 +119,26 @@ class Controller:
         if self.plc.in_job:
             self.plc.refuse("load", "a job is under way; stop it first")
             return
-        self.program = program
+        self.program, self._skipping = program, program.skipping()
         self.plc.program, self.plc.complete = Path(program.file).name, False
-        self._tell(lambda block: block.load(program))
+        self.plc.cannot_skip = program.data.get("cannot_skip", "")
+        self._load_blocks(self._buttons.block_skip)
+
+    def _load_blocks(self, skipping: bool) -> None:
+        if program := self._skipping if skipping and self._skipping else self.program:
+            self.plc.skipping = program is self._skipping
+            self._tell(lambda block: block.load(program))
+
+    def _follow_block_skip(self) -> None:
+        """The offset depends on each block's neighbours, so a job keeps the path it began with."""
+        plc, wanted = self.plc, self._buttons.block_skip
+        if not self._skipping or wanted == plc.skipping:
+            plc.skip_deferred.clear()
+        elif plc.in_job and not plc.job_owner:
+            plc.skip_deferred.trip()
+        else:
+            plc.skip_deferred.clear()
+            self._load_blocks(wanted)
 
     def report(self, alarm: str, detail: str | None) -> None:
         """Trips one of the supervisor's alarms from outside the logic, or with None clears it."""
@@ -128,6 +151,8 @@ class Controller:
 
     def restore(self, values: Mapping[str, Any]) -> None:
         """Puts saved values back into the blocks."""
+        if (skipping := values.get("plc.skipping", self.plc.skipping)) != self.plc.skipping:
+            self._load_blocks(skipping)
         self.memory.restore(values)
         self.engine.leave_out(self.plc.halted)
 
@@ -169,7 +194,7 @@ class Controller:
     def unmet(self, permit: str) -> list[str]:
         """Why a permit is withheld: a line for each interlock that is not met."""
         return [
-            f"{getattr(tag.declared, 'message', tag.doc)} ({tag.name})"
+            f"{getattr(tag.declared, 'message', tag.doc)}{_detail(tag)} ({tag.name})"
             for tag in self.engine.wiring.pools.get(permit, [])
             if not tag.read()
         ]
@@ -207,6 +232,7 @@ class Controller:
 
     def _announce(self, event: Event) -> None:
         self._tell(lambda block: block.changed(event))
+        self._follow_block_skip()
 
     def _tell(self, call: Callable[[Block], None]) -> None:
         for index, instance in enumerate(self.engine.order):
@@ -222,6 +248,11 @@ class Controller:
         deed = f"{'' if isinstance(error, WrongValueError) else raised}{error}"
         deed = _without_installation(deed)
         self.plc.crashed.trip(f"{instance.node.name} of the plugin '{instance.plugin}' {deed}")
+
+
+def _detail(tag: Tag) -> str:
+    key = getattr(tag.declared, "detail", "")
+    return f": {text}" if key and (text := getattr(tag.owner, key)) else ""
 
 
 def _without_installation(text: str) -> str:

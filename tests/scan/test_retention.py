@@ -78,7 +78,7 @@ def test_a_changed_program_or_geometry_refuses_the_resume(job, text, overrides, 
 def test_retained_parameters_return_unless_the_description_changed_them(job, overrides, reference):
     saved, sim = saved_mid_cut(job), job(ELBOW, *overrides)
     Retention(sim.controller).apply(saved)
-    assert (sim["servo.reference"], sim["path.override_percent"]) == (reference, 100)
+    assert (sim["servo.reference"], sim["path.override_percent"]) == (reference, 90)
     assert sim["plc.state"] == State.PAUSED
     assert sim["plc.running_h"] > 0
 

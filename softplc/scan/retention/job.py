@@ -37,6 +37,8 @@ class SavedJob(Schema):
     digest: str
     fingerprint: str
     values: dict[str, Any]
+    settings: dict[str, tuple[Any, Any]] = {}
+    """Each parameter that the operator had changed: its value, and the description's."""
     release: str = ""
     logic: str = ""
     facts: SavedFacts | None = None
@@ -72,7 +74,7 @@ class Identity:
         return self._written | {f"--{key}": plain(v) for key, v in program.options.items()}
 
     def of(self, program: Program) -> dict[str, Any]:
-        """All of a SavedJob but its values."""
+        """All of a SavedJob but its values and settings."""
         inputs: dict[str, Any] | None = self._inputs(program)
         defining: list[str] | None = sorted(program.defining)
         if self._recalled and self._recalled[0] is program:

@@ -15,7 +15,8 @@ from softplc.scan.controller import Controller
 from softplc.scan.retention.job import Identity, SavedJob
 from softplc.scan.retention.store import Store
 
-_OF_THE_JOB = ("plc.dry_run", "plc.progress")
+_OF_THE_JOB = ("plc.dry_run", "plc.progress", "plc.skipping")
+_NOT_OF_THE_JOB = ("cmd.maintenance",)
 
 
 class SavedState(Schema):
@@ -53,6 +54,13 @@ class Retention:
             for name in self._retained
             if isinstance((tag := controller.tags[name]).declared, Parameter)
         }
+        self._settings = [
+            (slot.name, index, getattr(slot.owner, slot.attribute))
+            for index, slot in slots
+            if isinstance(slot.declared, Parameter)
+            and not (slot.declared.retain or slot.name in _NOT_OF_THE_JOB)
+        ]
+        """Each parameter that lasts only as long as a job, with its column and its default."""
         self.refused_job: dict[str, Any] | None = None
         """A job that could not be resumed stays saved until another one starts."""
         self.recalled_fingerprint = ""
@@ -65,7 +73,12 @@ class Retention:
             self.refused_job = None
             if program and not values[self._column["plc.job_owner"]]:
                 own = {name: values[index] for name, index in self._of_job.items()}
-                job = self._identity.of(program) | {"values": own}
+                settings = {
+                    name: [values[index], default]
+                    for name, index, default in self._settings
+                    if values[index] != default
+                }
+                job = self._identity.of(program) | {"values": own, "settings": settings}
         retained = {name: values[index] for name, index in self._retained.items()}
         return {"retained": retained, "defaults": self._defaults, "job": job or self.refused_job}
 
@@ -77,11 +90,7 @@ class Retention:
         controller = self._controller
         for name, value in saved.retained.items():
             if name in self._retained and saved.defaults.get(name) == self._defaults.get(name):
-                tag = controller.tags[name]
-                try:
-                    tag.write(tag.accept(value) if tag.writable else tag.type(value))
-                except (TypeError, ValueError, OverflowError):
-                    controller.report("store_damaged", f"{name} is back at its default")
+                self._put_back(name, value)
         if saved.job is None:
             return
         self.recalled_fingerprint = saved.job.fingerprint
@@ -95,7 +104,18 @@ class Retention:
             controller.report("not_resumed", reason)
         else:
             controller.restore({k: v for k, v in values.items() if k in self._of_job})
+            for name, _, default in self._settings:
+                # Where the description has changed since, it wins, as for a retained parameter.
+                if (setting := saved.job.settings.get(name)) and setting[1] == default:
+                    self._put_back(name, setting[0])
             controller.plc.restore_job()
+
+    def _put_back(self, name: str, value: Any) -> None:
+        tag = self._controller.tags[name]
+        try:
+            tag.write(tag.accept(value) if tag.writable else tag.type(value))
+        except (TypeError, ValueError, OverflowError):
+            self._controller.report("store_damaged", f"{name} is back at its default")
 
 
 def _belongs_to_job(slot: Slot, machine: Machine) -> bool:
