@@ -54,11 +54,19 @@ class PlantModel(Node):
     random: random.Random
     """Seeded for this model alone."""
 
+    def amend_setup(self, setup: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Returns a job's set-up, changed where this model's own settings overrule it."""
+        return setup
+
     def setup(self) -> None:
         """Called once, with `bench` and `random` in place."""
 
     def restock(self) -> None:
-        """Between jobs, the operator has cleared the table, and `bench.setup` is the next job's."""
+        """The operator has put a new workpiece on the table, which `bench.setup` describes."""
+
+    def holds_work(self) -> bool:
+        """The stock has been cut or touched, so loading a program no longer replaces it."""
+        return False
 
     def trace(self) -> dict[str, float]:
         """This model's columns of the trace, as they truly are now."""

@@ -81,8 +81,8 @@ class LastingPlant(Plant):
         index = list(self.machine.devices).index(device.name)
         return _NotingDevice(device, lambda pdu: self._note(index, pdu))
 
-    def restock(self, setup: Mapping[str, Any]) -> None:
-        self._note(_SETUP, to_json(dict(setup)))
+    def restock(self, setup: Mapping[str, Any] | None = None) -> None:
+        self._note(_SETUP, to_json(dict(self._offered if setup is None else setup)))
         super().restock(setup)
 
     def step(self) -> None:

@@ -52,6 +52,12 @@ class Lockstep:
         """Writes a parameter or command, as an HMI would."""
         self.controller.write({name: value})
 
+    def load(self, program: Program) -> None:
+        """Loads another program between jobs. Work that has been cut or touched stays clamped."""
+        self.controller.load(program)
+        if self.controller.program is program:
+            self.plant.offer(program.setup)
+
     def truth(self, name: str) -> Any:
         return self.plant.tags[name].read()
 

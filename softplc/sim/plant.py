@@ -36,6 +36,7 @@ class Plant:
         self.devices = {name: self.make_device(device) for name, device in machine.devices.items()}
         instances = machine.instantiate("plant")
         self.models: dict[str, PlantModel] = {i.node.name: i.node for i in instances}
+        self._set_up(setup)
         for name, model in self.models.items():
             model.bench, model.random = self.bench, random.Random(f"{seed}:{name}")
             with _blamed(model):
@@ -88,11 +89,29 @@ class Plant:
                     "correct the model, or the profile's type or scale",
                 )
 
-    def restock(self, setup: Mapping[str, Any]) -> None:
-        self.bench.setup = setup
+    def restock(self, setup: Mapping[str, Any] | None = None) -> None:
+        """The "new workpiece" key. Without `setup`, it is that of the program last loaded."""
+        self._set_up(self._offered if setup is None else setup)
         for model in self.models.values():
             with _blamed(model):
                 model.restock()
+
+    def offer(self, setup: Mapping[str, Any]) -> None:
+        """A program has been loaded. It chooses the stock, unless that has been cut or touched."""
+        self._offered = setup
+        if not self.holds_work:
+            self.restock(setup)
+
+    @property
+    def holds_work(self) -> bool:
+        return any(model.holds_work() for model in self.models.values())
+
+    def _set_up(self, setup: Mapping[str, Any]) -> None:
+        self._offered = setup
+        for model in self.models.values():
+            with _blamed(model):
+                setup = model.amend_setup(setup)
+        self.bench.setup = setup
 
     def inject(self, fault: str, origin: Origin | None = None) -> None:
         """Schedules `KIND[:TARGET]@START[+DURATION]`, in seconds after the process begins."""

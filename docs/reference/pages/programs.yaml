@@ -86,6 +86,7 @@ setup:
   keys:
     thickness_mm: [required on a wire machine, "The workpiece's thickness. `nc` always sets it"]
     datum: [optional, "The program's coordinates of the place where the job starts, by axis letter. `nc` sets it to the first pose"]
+    clamped: [optional, "True if the work is fixed in machine coordinates, so that a new workpiece is not moved to suit the tool. A stock model with a `block` sets it"]
     lower_guide_mm: [optional, From the lower guide to the bottom face]
     upper_guide_mm: [optional, From the bottom face to the upper guide]
     out_of_square_mm: [optional, "`[x, y]` of the upper guide's offset while U and V are 0"]

@@ -1,1 +1,5 @@
-"""The simulated generator, gap and dielectric."""
+"""The simulated generator, fluid and clamped block. Other plugins' models may use these exports."""
+
+from .block import COLLISION_MM, ClampedBlock
+
+__all__ = ["COLLISION_MM", "ClampedBlock"]

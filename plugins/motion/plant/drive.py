@@ -77,7 +77,7 @@ class Drive(PlantModel):
 
     def restock(self) -> None:
         # Work is clamped to suit where the tool stands, or will stand once it has been homed.
-        if self.letter in "xyzc":
+        if self.letter in "xyzc" and not self.bench.setup.get("clamped"):
             standing = self.position if self.motor != self.start else 0.0
             self.datum = self.bench.setup.get("datum", {}).get(self.letter, 0.0) - standing
             self._place()

@@ -94,6 +94,12 @@ class Cavity:
         walls: np.ndarray = (self._heights < self.floor_mm / 2).sum(axis=1) * CELL_MM
         return walls
 
+    def centre(self) -> complex:
+        """From all of its walls, over their whole height, which evens out the cells' steps."""
+        walls_mm = (self._heights / (self.floor_mm or 1.0)).clip(0, 1).sum(axis=1) * CELL_MM
+        x, y = (walls_mm @ self._normals * 2 / DIRECTIONS).tolist()
+        return complex(self.x + x, self.y + y)
+
     def holds(self, x: float, y: float, turned_deg: float) -> bool:
         """An electrode that comes down here meets this cavity."""
         if not self.electrode.round and abs(math.remainder(turned_deg - self.turned_deg, 180)) > 1:

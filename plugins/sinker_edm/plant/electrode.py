@@ -4,19 +4,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import Field, model_validator
+
+from softplc import Schema
 
 WEAR_OF_COPPER = {"copper": 1.0, "graphite": 0.8, "copper_tungsten": 0.4, "brass": 4.0}
 """Any other material wears as steel does."""
+
+
+Width = Annotated[float, Field(ge=0.05, le=500)]
+
+
+class MountedElectrode(Schema):
+    material: str = "copper"
+    diameter_mm: Width | None = Field(None, description="Of a round one")
+    size_mm: tuple[Width, Width] | None = Field(None, description="Along X and Y, at C 0")
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if (self.diameter_mm is None) == (self.size_mm is None):
+            raise ValueError("give the electrode either 'diameter_mm' or 'size_mm'")
+        return self
 
 
 class Electrode:
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.material: str = given["material"]
         self.round = "size_mm" not in given
-        self.size_mm: list[float] = given.get("size_mm") or [given["diameter_mm"]] * 2
+        self.size_mm: list[float] = list(given.get("size_mm") or [given["diameter_mm"]] * 2)
         width, length = self.size_mm
         self.area_mm2 = width * length * (math.pi / 4 if self.round else 1)
         self.perimeter_mm = math.pi * width if self.round else 2 * (width + length)

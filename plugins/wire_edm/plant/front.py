@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .sheet import Sheet
+from .sheet import Field, Sheet
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 RAYS = 48
 _ANGLES = np.arange(RAYS) * math.tau / RAYS
@@ -36,6 +40,8 @@ class Front:
         """The sparks' mean direction, away from the metal."""
         self.lean = 0.0, 0.0
         """The level part of the wire's unit direction."""
+        self.gone: Geometry | None = None
+        """Where pieces have dropped out. The sheet keeps them, so that kerfs can be measured."""
         self._x = self._y = self._seen_mm = self._toward_x = self._toward_y = 0.0
         self._stride_mm = self._owed_mm2 = self._reach_mm = 0.0
         self._width_mm = radius_mm
@@ -46,6 +52,22 @@ class Front:
         """The sheet has changed, or the wire has been threaded somewhere else."""
         self._stride_mm = self._owed_mm2 = 0.0
         self._in_air = True
+
+    def room_mm(self, x: float, y: float) -> float:
+        """From a point to the nearest metal, or at least the wire's radius."""
+        if (uncut_mm := self.sheet.uncut(x, y)) > self.radius_mm:
+            return uncut_mm
+        return float(self._clearance(x, y, np.zeros((2, 1)))[0])
+
+    def _clearance(self, x: float, y: float, offsets: Field) -> Field:
+        gaps = self.sheet.clearance(x, y, offsets)
+        if self.gone is not None:
+            import shapely
+
+            across, along = offsets * self.sheet.cell_mm
+            empty = shapely.contains_xy(self.gone, x + across, y + along)
+            np.maximum(gaps, self.radius_mm, out=gaps, where=empty)
+        return gaps
 
     def advance(self, x: float, y: float, reach_mm: float, eroded_mm2: float) -> float:
         """The gap, after this step's sparks have taken `eroded_mm2`."""
@@ -74,7 +96,7 @@ class Front:
             upright = math.sqrt(1 - lean_x * lean_x - lean_y * lean_y)
             lean = np.array([[lean_x], [lean_y]])
             surface = surface + lean * (lean.T @ surface) / (upright * (1 + upright))
-        gaps = self.sheet.clearance(x, y, surface)
+        gaps = self._clearance(x, y, surface)
         nearest = int(gaps.argmin())
         gap_mm = float(gaps[nearest])
         self._toward_x, self._toward_y = _DIRECTIONS[nearest]

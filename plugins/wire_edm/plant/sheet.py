@@ -27,7 +27,8 @@ class Sheet:
         self.cell_mm = cell_mm
         self.depth_mm = depth_mm
         """Distances into the metal are cut off here."""
-        self._shape = shape
+        self.uncut_at = shape
+        """The field as it was before any cutting."""
         self._tiles: dict[tuple[int, int], NDArray[np.float32]] = {}
         self._window = np.empty((_SIDE, _SIDE))
         self._flat = self._window.reshape(-1)
@@ -50,12 +51,11 @@ class Sheet:
         return float(self.clearance(x, y, np.zeros((2, 1)))[0])
 
     def uncut(self, x: float, y: float) -> float:
-        """The field as it was before any cutting."""
-        return float(self._shape(np.array(x), np.array(y)))
+        return float(self.uncut_at(np.array(x), np.array(y)))
 
     def copy(self) -> Sheet:
         self._put_back()
-        twin = Sheet(self.cell_mm, self.depth_mm, self._shape)
+        twin = Sheet(self.cell_mm, self.depth_mm, self.uncut_at)
         twin._tiles = dict(self._tiles)
         return twin
 
@@ -104,6 +104,20 @@ class Sheet:
             cells += float((now - before).sum())
         return cells * self.cell_mm**2
 
+    def walls(self) -> Field:
+        """The points, as rows, at which the walls that were cut cross the lines of the grid."""
+        found = [np.empty((0, 2))]
+        for xs, ys, tile in self.tiles():
+            grid = np.stack(np.broadcast_arrays(xs, ys), axis=-1)
+            for field, at in ((tile, grid), (tile.T, grid.swapaxes(0, 1))):
+                crosses = (field[:-1] > 0) != (field[1:] > 0)
+                here, then = field[:-1][crosses], field[1:][crosses]
+                start, end = at[:-1][crosses], at[1:][crosses]
+                found.append(start + (end - start) * (here / (here - then))[:, None])
+        points = np.vstack(found)
+        cut: Field = points[self.uncut_at(points[:, 0], points[:, 1]) < -self.cell_mm / 10]
+        return cut
+
     def wall(self, x: float, y: float, dx: float, dy: float) -> float | None:
         """From a point in air along a unit vector, the distance to metal, if it is near."""
         steps = np.arange(0, TILE * 0.7, 0.25)
@@ -119,7 +133,7 @@ class Sheet:
         return (i * TILE + cells) * self.cell_mm, (j * TILE + cells[:, None]) * self.cell_mm
 
     def _new(self, xs: Field, ys: Field) -> Field:
-        return np.maximum(self._shape(xs, ys), -self.depth_mm)
+        return np.maximum(self.uncut_at(xs, ys), -self.depth_mm)
 
     def _tile(self, i: int, j: int) -> Field:
         kept = self._tiles.get((i, j))

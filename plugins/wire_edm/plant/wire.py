@@ -28,6 +28,7 @@ class Wire(PlantModel):
     power_w = Input(float, unit="W", source="generator.power_w")
     arc_power_w = Input(float, unit="W", source="generator.arc_power_w")
     gap_mm = Input(float, unit="mm", source="stock.gap_mm", delayed=True)
+    blocked = Input(bool, source="stock.blocked", default=False, delayed=True)
 
     wire_ok = Output(bool, safe=True, io=True, doc="The wire is threaded and whole")
     running = Output(bool, doc="The wire is moving")
@@ -41,6 +42,7 @@ class Wire(PlantModel):
     )
     handling_s = Setting(float, 1.0, unit="s", low=0, doc="Time to thread it or take it off")
     threader_misses = Setting(float, 0.1, low=0, high=1, doc="Odds that the jet misses the guide")
+    threaded = Setting(bool, True, doc="At power-up, unless it is a dry run or metal is in the way")
 
     snapped = Fault("wire_break", "The wire breaks", momentary=True)
 
@@ -49,7 +51,13 @@ class Wire(PlantModel):
     tip_good = Variable(False)
     """A broken or crumpled end does not thread until the cutter has trimmed it."""
 
+    def setup(self) -> None:
+        self.wire_ok = self.threaded and self.bench.stock
+
     def scan(self, dt: float) -> None:
+        if self.blocked:
+            # Nobody can clamp a block round the wire.
+            self.wire_ok = False
         self.running = self.cooling > 0
         wet = 0.3 + 0.7 * self.flow * self.flushing
         capacity_w = self.capacity_w * (0.15 + 0.85 * self.cooling) * wet
@@ -64,7 +72,7 @@ class Wire(PlantModel):
             self.handled_s += dt
             # Taking the wire off is quick, and must be over before start is pressed.
             if self.handled_s >= self.handling_s * (0.1 if self.wire_ok else 1):
-                self.wire_ok, self.handled_s = not self.wire_ok, 0.0
+                self.wire_ok, self.handled_s = not (self.wire_ok or self.blocked), 0.0
         else:
             self.handled_s = 0.0
         if (self.cutter_on or self.threader_on) and self.powered:
@@ -79,7 +87,7 @@ class Wire(PlantModel):
                 self.wire_ok, self.tip_good, self.worked_s = False, True, 0.0
         elif self.tip_good and self.worked_s >= self.handling_s:
             missed = self.random.random() < self.threader_misses or self.snapped or self.torn
-            self.wire_ok, self.tip_good = not missed, False
+            self.wire_ok, self.tip_good = not (missed or self.blocked), False
 
     def summary(self) -> dict[str, Any]:
         return {"wire_breaks": self.breaks}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from pydantic import Field as Described
@@ -10,7 +10,11 @@ from pydantic import model_validator
 
 from softplc import Schema
 
+from ...discharge.plant import ClampedBlock
 from .sheet import Field
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 Range = tuple[float, float]
 _NEEDS = {"hole": ("diameter_mm",), "ring": ("diameter_mm", "wall_mm")}
@@ -60,3 +64,44 @@ class Workpiece(Box):
             return -self.outside(x, y)
         beyond: Field = np.hypot(x - self.centre[0], y - self.centre[1]) - self.diameter_mm / 2
         return -beyond if self.shape == "hole" else np.maximum(beyond, -beyond - self.wall_mm)
+
+    def outline(self) -> BaseGeometry:
+        """The same shape as a polygon. A ring is given whole."""
+        import shapely
+
+        box = shapely.box(self.x[0], self.y[0], self.x[1], self.y[1])
+        if self.shape in ("solid", "block"):
+            return box
+        disc = shapely.Point(self.centre).buffer(self.diameter_mm / 2, quad_segs=64)
+        if self.shape == "ring":
+            return disc
+        return Workpiece().outline().difference(box if self.shape == "slot" else disc)
+
+
+class DrilledBlock(Workpiece):
+    """A clamped block in its own coordinates."""
+
+    holes: list[tuple[float, float, float]]
+    """The X, Y and radius of each."""
+
+    def distance(self, x: Field, y: Field) -> Field:
+        found = self.outside(x, y)
+        for across, along, radius_mm in self.holes:
+            found = np.maximum(found, radius_mm - np.hypot(x - across, y - along))
+        return found
+
+    def outline(self) -> BaseGeometry:
+        import shapely
+
+        holes = [shapely.Point(x, y).buffer(radius, quad_segs=64) for x, y, radius in self.holes]
+        return super().outline().difference(shapely.union_all(holes))
+
+
+class WireBlock(ClampedBlock):
+    thickness_mm: float = Described(ge=0.001, le=2000)
+    table_centre: Range = Described((0.0, 0.0), description="Of a C axis, in machine coordinates")
+
+    def metal(self) -> DrilledBlock:
+        width, length = self.size_mm
+        holes = [(*hole.at, hole.diameter_mm / 2) for hole in self.holes]
+        return DrilledBlock(shape="block", x=(0.0, width), y=(0.0, length), holes=holes)
