@@ -1,5 +1,6 @@
 """What die sinking and wire cutting share. Other plugins may use what is exported here."""
 
+from .auxiliary import Auxiliary
 from .pools import CURRENT_SCALE, DISCHARGE, OFF_TIME_SCALE, REFERENCE_SHIFT
 from .probing import (
     CycleError,
@@ -20,6 +21,7 @@ __all__ = [
     "DISCHARGE",
     "OFF_TIME_SCALE",
     "REFERENCE_SHIFT",
+    "Auxiliary",
     "Condition",
     "CycleError",
     "GapServo",

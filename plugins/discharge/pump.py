@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import MAY_START, Alarm, Block, Input, Interlock, Output, Setting, Variable
+from softplc import MAY_START, Alarm, Input, Interlock, Output, Setting, Variable
 
+from .auxiliary import Auxiliary
 from .pools import DISCHARGE
 
 
-class Pump(Block):
-    """Runs the dielectric pump during a cut, and keeps the discharge off until there is flow."""
+class Pump(Auxiliary):
+    """Runs the dielectric pump during a cut, and keeps the discharge off until there is flow.
+
+    Between jobs and in a pause, its keys run it.
+    """
 
     words: Input[dict[str, Any]] = Input(
         dict, source="path.words", delayed=True, doc="The process words of this stretch of the path"
@@ -34,14 +38,21 @@ class Pump(Block):
 
     dry_s = Variable(0.0)
 
+    def why_not_run(self) -> str:
+        return "" if self.level_ok else "the dielectric is low; fill the tank"
+
     def scan(self, dt: float) -> None:
+        if self.run or self.stop or self.run_by_key:
+            self.obey_keys()
         needed = self.plc.running and self.cutting
         self.filled = self.level_ok
-        self.pump_on = needed and self.level_ok and self.words.get("pump", True)
+        self.pump_on = self.run_by_key or (
+            needed and self.level_ok and self.words.get("pump", True)
+        )
         self.flowing = self.pump_on and self.flow_ok
         if not self.level_ok and self.online:
             self.low_level.trip()
-        self.dry_s = self.dry_s + dt if needed and not self.flowing else 0.0
+        self.dry_s = self.dry_s + dt if (needed or self.pump_on) and not self.flowing else 0.0
         if self.dry_s:
             self.plc.wait_for(DISCHARGE, dt, within_s=self.flow_within_s)
         if self.dry_s > self.flow_within_s:

@@ -28,6 +28,7 @@ class Tank(Block):
     role_name = "tank"
 
     cutting = Input(bool, source="path.cutting", delayed=True)
+    stop_pressed = Input(bool, source="cmd.stop", doc="The stop command was given")
     online = Input(bool, source="{link}.online")
     tank_full = Input(bool, safety=True, doc="The oil stands well above the work")
     tank_empty = Input(bool, doc="No oil is left in the work tank")
@@ -58,10 +59,15 @@ class Tank(Block):
     slow = Alarm("The work tank does not fill", remedy="Check its door and drain, then reset")
 
     filling_s = Variable(0.0)
+    task = Variable("")
+    """`fill` or `drain`, from a key or the end of a job until that is done."""
 
     def changed(self, event: Event) -> None:
-        self.fill_valve, self.filling_s = False, 0.0
-        self.drain_valve = event == Event.FINISH and self.drain_after_job and not self.tank_empty
+        plc = self.plc
+        if plc.fault or event == Event.RESTORE:
+            self.task, self.filling_s = "", 0.0
+        elif event == Event.FINISH and self.drain_after_job and not (plc.job_owner or plc.dry_run):
+            self.task = "drain"
 
     def scan(self, dt: float) -> None:
         cool = self.temperature_c < self.max_temperature_c
@@ -75,14 +81,25 @@ class Tank(Block):
         if needed and self.submerged and not self.tank_full:
             self.fell.trip()
         self.submerged = self.tank_full
-        if self.drain and self.plc.running:
-            self.plc.refuse("drain", "a job is running; pause it first")
-        elif self.fill or self.drain:
-            self.fill_valve, self.drain_valve = not self.drain, self.drain
-        self.fill_valve = needed or (self.fill_valve and not self.tank_full and not self.plc.fault)
-        self.drain_valve = self.drain_valve and not (self.tank_empty or needed)
+        if self.fill or self.drain:
+            self._obey("drain" if self.drain else "fill")
+        if self.task:
+            done = self.tank_full if self.task == "fill" else self.tank_empty
+            if done or needed or self.stop_pressed:
+                self.task = ""
+        self.fill_valve, self.drain_valve = needed or self.task == "fill", self.task == "drain"
         self.filling_s = self.filling_s + dt if self.fill_valve and not self.tank_full else 0.0
         if needed and not self.tank_full:
             self.plc.wait_for(DISCHARGE, dt, within_s=self.fill_within_s)
         if self.filling_s > self.fill_within_s:
             self.slow.trip()
+
+    def _obey(self, key: str) -> None:
+        if self.plc.fault:
+            self.plc.refuse(key, f"reset this first: {self.plc.message}")
+        elif self.fill and self.drain:
+            self.plc.refuse(key, "fill and drain were pressed together; press one")
+        elif self.drain and self.plc.running:
+            self.plc.refuse(key, "a job is running; pause it first")
+        else:
+            self.task = key

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from softplc import Alarm, Event, Input, Output, Parameter, Sequence, Setting, Variable
 
-from .threading import Threading
+from .threading import Task, Threading
 
 SAME_PLACE_MM = 0.5
 
@@ -40,27 +40,37 @@ class AutomaticThreading(Threading):
 
     def changed(self, event: Event) -> None:
         super().changed(event)
-        self.threading.restart()
-        self.tries, self.cut_for_s = 0, 0.0
+        if event == Event.PAUSE:
+            self.task = Task.NONE.value
         if event == Event.START:
             self.breaks_here = 0
         if not self.plc.in_job:
             self.broken.clear()
 
     def scan(self, dt: float) -> None:
-        self.cutter_on = self.threader_on = False
         super().scan(dt)
-        asking = self.missed.active or (self.thread_lamp and not self.plc.running)
-        self.thread_lamp = asking and self.plc.in_job and not self.wire_ok
-        self.unthread_lamp = self.unthread_lamp or (self.uncut.active and self.wire_ok)
+        plc, self.cutter_on, self.threader_on = self.plc, False, False
+        if self.missed.active or self.thread_lamp:
+            waiting = plc.in_job and not (plc.running or self.task or self.kept_off)
+            self.thread_lamp = (self.missed.active or waiting) and not self.wire_ok
         if self.wire_ok:
-            if self.tries:
-                self.tries = 0
-                self.threading.restart()
+            self.unthread_lamp = self.unthread_lamp or self.uncut.active
             if self.broken.active:
                 self.broken.clear()
-        elif self.plc.running and self.fresh and self.needed:
+        if not self.task:
+            if self.tries or self.cut_for_s:
+                self.tries, self.cut_for_s = 0, 0.0
+                self.threading.restart()
+        elif self.fresh and self.standing:
+            self._work(dt)
+
+    def _work(self, dt: float) -> None:
+        if self.task == Task.THREAD:
             self.threading.run(dt)
+            return
+        self.cutter_on, self.cut_for_s = True, self.cut_for_s + dt
+        if self.cut_for_s > 3 * self.cutting_s:
+            self.uncut.trip()
 
     def _broke(self) -> None:
         if abs(self.furthest_mm - self.broke_at_mm) > SAME_PLACE_MM:
@@ -75,13 +85,9 @@ class AutomaticThreading(Threading):
             return True
         if self.action["name"] == "thread":
             return self.wire_ok
-        self.cutter_on, self.cut_for_s = self.wire_ok, self.cut_for_s + dt
-        if self.wire_ok and self.cut_for_s > 3 * self.cutting_s:
-            self.uncut.trip()
+        if self.wire_ok:
+            self.task = Task.CUT.value
         return not self.wire_ok
-
-    def begin(self) -> None:
-        self.cut_for_s = 0.0
 
     def _trim(self, dt: float) -> bool:
         self.tries += not self.threading.elapsed_s

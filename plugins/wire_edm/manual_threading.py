@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from softplc import MAY_START, Alarm, Input, Interlock, Variable
+from softplc import MAY_START, Alarm, Event, Input, Interlock, Variable
 
-from .threading import Threading
+from .threading import Task, Threading
 
 _PROMPTS = {
     "unthread": "Take the wire off, or make sure that its way is clear; then press start",
     "thread": "Thread the wire, then press start",
+    "clear": "Take the wire off, so that the machine can travel; then press start",
 }
 
 
@@ -19,6 +20,8 @@ class ManualThreading(Threading):
     """
 
     dry_run_chosen = Input(bool, source="cmd.dry_run")
+    partial = Input(bool, source="job.partial", default=False, delayed=True)
+    placed = Input(bool, source="kinematics.placed", default=False, delayed=True)
 
     threaded = Interlock("The wire is not threaded", guards=[MAY_START], remedy="Thread the wire")
     broken = Alarm(
@@ -28,26 +31,40 @@ class ManualThreading(Threading):
 
     asked = Variable(False)
 
+    def changed(self, event: Event) -> None:
+        super().changed(event)
+        if event == Event.HOME:
+            self.asked = False
+
     def scan(self, dt: float) -> None:
         super().scan(dt)
-        plc = self.plc
-        self.threaded = self.wire_ok or (not self.needed if plc.in_job else self.dry_run_chosen)
-        self.thread_lamp = not (self.threaded or plc.fault)
+        plc, task = self.plc, self.task
+        self.threaded = task != Task.THREAD and (self.wire_ok or not self._starts_here)
+        self.thread_lamp = not (self.threaded or plc.fault) and self.standing
         if self.action and self.asked_for == "unthread":
             self.unthread_lamp = True
-        if not self.threaded and plc.running and self.fresh and not self.broken.active:
-            plc.pause(_PROMPTS["thread"])
+        if task:
+            if task != Task.THREAD and self.standing:
+                self.unthread_lamp = True
+            if plc.running and not self.broken.active:
+                plc.pause(_PROMPTS[task])
+
+    @property
+    def _starts_here(self) -> bool:
+        """The next job will cut from where the axes stand, so a missing wire is asked for now."""
+        elsewhere = self.partial or self.placed
+        return not (self.plc.in_job or self.kept_off or self.dry_run_chosen or elsewhere)
 
     def _broke(self) -> None:
         self.broken.trip()
 
     def begin(self) -> None:
-        # A dry run has no stock, so it keeps only the stops that the program itself asks for.
+        # A dry run keeps only the stops that the program itself asks for.
         self.asked = self.plc.dry_run and self.action.get("implied", False)
 
     def perform(self, dt: float) -> bool:
         if self.asked:
-            return True
+            return self.wire_ok or self.plc.dry_run or self.action["name"] == "unthread"
         self.asked = True
         self.plc.pause(_PROMPTS[self.action["name"]])
         return False

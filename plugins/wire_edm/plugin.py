@@ -9,8 +9,10 @@ from .cycles import CYCLES
 from .cycles.probe import WireProbe
 from .display import DISPLAY
 from .drum import Drum
+from .dry_run import DryRunGuard
 from .feed import WireFeed
 from .lag import WireLag
+from .last_break import LastBreak
 from .manual_threading import ManualThreading
 from .resistivity import Resistivity
 from .spool import Spool
@@ -28,11 +30,13 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "back_off": BackOff,
         "corner_control": CornerControl,
         "drum": Drum,
+        "last_wire_break": LastBreak,
         "manual_threading": ManualThreading,
         "resistivity": Resistivity,
         "spool": Spool,
         "taper": Taper,
         "tension": Tension,
+        "wire_dry_run": DryRunGuard,
         "wire_feed": WireFeed,
         "wire_lag": WireLag,
         "wire_probe": WireProbe,

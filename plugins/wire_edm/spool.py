@@ -83,10 +83,10 @@ class Spool(Block):
             row = max(0, int(places.searchsorted(here_mm)) - 1)
             left_s = np.interp(here_mm, places[row : row + 2], seconds[row : row + 2])
             self.needed_m = float(left_s) * self.speed_m_s
-        self.stocked = dry_run or self.left_m > self.reserve_m
+        self.stocked = (dry_run and not self.running) or self.left_m > self.reserve_m
         if self.needed_m and self.needed_m > self.left_m - self.reserve_m:
             self.short.trip(f"{self.left_m:.0f} m left, {self.needed_m:.0f} m needed")
         elif self.needed_m * 1.05 <= max(0.0, self.left_m - self.reserve_m):
             self.short.clear()
-        if self.running and not self.stocked:
+        if self.running and plc.running and not self.stocked:
             plc.pause("The spool is nearly empty; change it, then press start")
