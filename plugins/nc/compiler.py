@@ -15,6 +15,7 @@ from .geometry.faces import wire_path
 from .iso import reader as iso
 from .job import Job
 from .listings import ruled, three_b
+from .placement import first_pose, transform, with_approaches_aimed
 from .text import BINARY_DXF, program_text
 
 _DWG = re.compile(rb"AC10\d\d\0")
@@ -26,6 +27,7 @@ def compile_program(
 ) -> Program:
     job = Job(path, machine, options)
     job.digest.update(content)
+    asked = job.transform
     toolpath, program = _read(content, job), job.program
     if not len(toolpath):
         raise InputError(
@@ -33,6 +35,15 @@ def compile_program(
             "the file has no moves; name a 3B, 4B, ISO or ruled-surface program, "
             "a DXF drawing or a YAML job",
         )
+    transform(toolpath, job, offset_to_come=False)
+    toolpath = with_approaches_aimed(toolpath)
+    job.placing.first = first_pose(toolpath)
+    job.placing.into(program)
+    if asked:
+        program.notes.append(str(asked))
+    if program.data.get("skippable"):
+        fate = "are left out" if options.get("block_skip") else "run, unless block skip is on"
+        program.notes.append(f"the blocks that begin with / {fate}")
     x, y, z = toolpath.poses[0, :3].tolist()
     program.setup.setdefault("datum", {"x": x, "y": y, "z": z})
     for plain in (program.setup, program.data):

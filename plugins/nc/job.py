@@ -9,7 +9,8 @@ from typing import Any
 
 from softplc import InputError, Machine, Origin, Program, Section, read_bytes, suggest
 
-from ..motion import Process
+from ..motion import Placing, Process
+from .geometry.transform import Transform
 from .settings import MAX_OFFSET_MM, MAX_THICKNESS_MM, Programs
 
 MAX_FILE_BYTES = 128 * 2**20
@@ -38,7 +39,17 @@ class Job:
         """The condition that a path starts with; empty on a machine that has none."""
         if "condition" in options:
             self.condition = self.known_condition(options["condition"], Origin("--condition"))
+        self.placing = Placing()
+        """A reader whose path can be placed in a work system says so here."""
+        self.transform = Transform.of(options)
+        """What is still to be done of --mirror, --scale and --rotate. Whatever the reader leaves
+        is applied to its finished path."""
         self.digest = hashlib.sha256()
+
+    def take_transform(self) -> Transform:
+        """For a reader that applies it itself, as it must to keep an offset from being scaled."""
+        taken, self.transform = self.transform, Transform()
+        return taken
 
     @cached_property
     def conditions(self) -> dict[str, Any]:

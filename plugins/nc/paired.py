@@ -9,7 +9,7 @@ from pydantic import Field
 
 from softplc import InputError, Schema
 
-from ..motion import Kind, Toolpath
+from ..motion import Kind, Placing, Toolpath
 from .extensions import Cycle
 from .geometry.draft import Draft
 from .geometry.faces import wire_path
@@ -28,11 +28,13 @@ class Paired(Schema):
 
 def _read(key: str, name: str, job: Job) -> Draft:
     face = copy.copy(job)
+    face.placing = Placing()
     face.file, content = job.read_beside(name, job.locate(key))
     text = program_text(content, face.file)
     draft = (
         three_b.read(text, face) if three_b.recognises(text) else iso.interpret(text, face).draft
     )
+    job.placing = face.placing  # The bottom is read last, and is the job.
     poses = draft.nominal().poses
     if any(style.lean for style in draft.styles) or np.any(poses[:, :2] != poses[:, 3:5]):
         raise InputError(job.locate(key), f"{name} has a taper of its own; remove it")

@@ -36,6 +36,19 @@ def softplc_program_options() -> list[click.Option]:
             metavar="MM",
             help="The wire offset where the program gives none.",
         ),
+        click.Option(["--rotate"], type=float, metavar="DEG", help="Turn it counter-clockwise."),
+        click.Option(
+            ["--mirror"],
+            type=click.Choice(["x", "y"], case_sensitive=False),
+            help="Change the sign of this coordinate.",
+        ),
+        click.Option(["--scale"], type=float, metavar="F", help="Scale X and Y, but no offset."),
+        click.Option(
+            ["--block-skip"],
+            is_flag=True,
+            default=None,
+            help="Leave out the blocks that begin with /.",
+        ),
     ]
 
 

@@ -41,6 +41,8 @@ class Cutter:
         self.offset_mm = max(one.offset_mm for one in self.passes)
         self.lean = math.tan(math.radians(keys.taper_deg))
         self.draft = Draft(file, job.words | self.passes[0].words)
+        self.passes_made = 0
+        """Passes are numbered through the whole job, so that one number also picks a contour."""
 
     def flare_mm(self, wire_inside: bool) -> float:
         """How far the top face reaches into the scrap."""
@@ -91,7 +93,8 @@ class Cutter:
         draft, side = self.draft, visit.side if forwards else -visit.side
         if not forwards:
             parts = [Contour(part.curves.reversed(), part.lines[::-1]) for part in parts]
-        draft.words |= cut.words
+        self.passes_made += 1
+        draft.words |= cut.words | {"pass": self.passes_made}
         draft.side, draft.offset_mm = side, cut.offset_mm
         if self.lean:
             draft.lean_side, draft.lean = -side if visit.wire_inside else side, self.lean

@@ -102,6 +102,9 @@ class Curves:
     def reversed(self) -> Curves:
         return Curves(self.end, self.start, self.centre, -self.sweep)[::-1]
 
+    def scaled(self, factor: float) -> Curves:
+        return Curves(self.start * factor, self.end * factor, self.centre * factor, self.sweep)
+
     def nearest(self, point: Points | complex) -> Points:
         return self.at(np.clip(self.fractions(point), 0, 1))
 

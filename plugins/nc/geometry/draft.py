@@ -30,6 +30,10 @@ class Style(NamedTuple):
     lean_run: int
 
 
+def _merged(words: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in (words | changes).items() if value is not None}
+
+
 class Draft:
     """Rows as in a Toolpath. After changing the words, offset or lean, call `restyle`."""
 
@@ -58,6 +62,22 @@ class Draft:
         self.pose = pose
         self._poses = array("d", pose) * (len(self) + 1)
 
+    def set(self, **words: Any) -> None:
+        """Changes words from here on. None removes one."""
+        self.words = _merged(self.words, words)
+        self.restyle()
+
+    def mark(self, first_row: int, **words: Any) -> None:
+        """Changes the words of the rows that have been added from `first_row` on."""
+        for row in range(first_row, len(self)):
+            style = self.styles[self._style_of[row]]
+            index = self._index_of(_merged(self._words[style.words], words))
+            self._style_of[row] = self._number_of(style._replace(words=index))
+
+    def first_move(self, row: int) -> int:
+        """The first row from this one on that is no action, or else the next to be added."""
+        return next((n for n in range(row, len(self)) if self._kinds[n] != Kind.ACTION), len(self))
+
     def restyle(self) -> None:
         self._offset_runs += bool(self.side) and self.side != self._sides[0]
         self._lean_runs += bool(self.lean_side) and self.lean_side != self._sides[1]
@@ -68,11 +88,18 @@ class Draft:
         offset_mm = self.side * self.offset_mm + 0.0
         if self.side:
             words = words | {"offset_mm": offset_mm}
+        index = self._index_of(words)
+        offset_run, lean_run = self._offset_runs * self.side**2, self._lean_runs * self.lean_side**2
+        lean = self.lean_side * self.lean
+        return self._number_of(Style(index, offset_mm, offset_run, lean, lean_run))
+
+    def _index_of(self, words: dict[str, Any]) -> int:
         index = self._known_words.setdefault(repr(sorted(words.items())), len(self._words))
         if index == len(self._words):
             self._words.append(dict(words))
-        offset_run, lean_run = self._offset_runs * self.side**2, self._lean_runs * self.lean_side**2
-        style = Style(index, offset_mm, offset_run, self.lean_side * self.lean, lean_run)
+        return index
+
+    def _number_of(self, style: Style) -> int:
         if style not in self._known_styles:
             self._known_styles[style] = len(self.styles)
             self.styles.append(style)

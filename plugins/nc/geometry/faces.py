@@ -11,6 +11,7 @@ from softplc import InputError
 
 from ...motion import Kind, Toolpath
 from ..job import Job
+from ..placement import transform
 from .curves import (
     NOTHING_MM,
     Curves,
@@ -45,6 +46,10 @@ def wire_path(draft: Draft, job: Job, rise_mm: float | None = None) -> Toolpath:
     path = draft.nominal()
     words, offsets, offset_runs, leans, lean_runs = np.array(draft.styles).T
     styles = path.word_index
+    if job.transform:
+        rows = replace(path, word_index=words.astype(np.int32)[styles])
+        hand = transform(rows, job, offset_to_come=bool(offset_runs[styles].any()))
+        offsets, leans = offsets * hand, leans * hand
     if not (offset_runs[styles].any() or lean_runs[styles].any()):
         return without_idle_rows(replace(path, word_index=words.astype(np.int32)[styles]))
     if job.options.get("keep_contour"):

@@ -55,7 +55,9 @@ class Block:
         if character in "()":
             return "a comment is not closed on its line; match the brackets"
         if character == "/" and self.text[0] == "/":
-            return "optional blocks are not read; remove the / or the block"
+            return (
+                "there is one switch for block skip; begin the block with a single / and no number"
+            )
         return f"{shown(character)} has no meaning in {shown(self.text)}; put remarks in ( )"
 
     def has(self, letter: str) -> bool:

@@ -15,8 +15,10 @@ from ..settings import MAX_OFFSET_MM
 from .arcs import RADII_AGREE_MM, centre_by_radius, sweep_of
 from .block import Block
 from .dialects import Dialect
-from .frame import LETTERS, C, Frame, U, V, X, Y, Z
+from .frame import C, Frame, U, V, X, Y, Z
+from .machine_moves import let_go, refuse_while_held
 from .modal import ARCS, Modal, Motion
+from .systems import Systems
 from .unused import Ledger
 from .values import Refusal, Terms, Values, combine, terms_of
 
@@ -38,6 +40,7 @@ class Control:
             four_axes="four_axes_on" not in dialect.codes.values(),
         )
         self.frame = Frame(job, self.modal, dialect.absolute_top and uses_top)
+        self.systems = Systems(self.draft, self.modal, self.frame.zeros)
         self.values = Values(dialect.bare_scale, self.modal)
         self.file, self.line = job.file, 0
         self.offset_mm: float | None = None
@@ -67,8 +70,7 @@ class Control:
         self.warnings.append((self.origin, problem))
 
     def set(self, **words: Any) -> None:
-        merged = self.draft.words | words
-        self.draft.words = {key: value for key, value in merged.items() if value is not None}
+        self.draft.set(**words)
         self.restyle()
 
     def restyle(self) -> None:
@@ -95,36 +97,36 @@ class Control:
         return offset
 
     def action(self, name: str, **arguments: Any) -> None:
+        if name in ("stop", "dwell", "thread"):
+            self.systems.waits()
         self.draft.action(self.line, name, **arguments)
+
+    def leave_kerf(self) -> None:
+        if self.wire == "in":
+            self.action("unthread", implied=True)
+            self.wire = "off"
 
     def need_wire(self) -> None:
         if self.wire == "off":
             self.action("thread", implied=True)
             self.wire = "free"
 
-    def angle(self, text: str) -> float:
-        """A C word, in degrees."""
-        if "." in text or "H" in text or self.dialect.bare_scale == 1 or not text.strip("+-0"):
-            return self.values.scaled(text) if text.strip("+-0.") else float(text)
-        raise Refusal(
-            f"C{text} is neither a condition nor an angle; "
-            "write three digits for a condition, or a point for degrees"
-        )
-
     def coordinates(self, block: Block) -> dict[str, float]:
         """Takes a block's axis words."""
-        words, length = block.words, self.values.length
-        return {
-            letter: self.angle(words.pop(letter)) if letter == "C" else length(words.pop(letter))
-            for letter in LETTERS
-            if letter in words
-        }
+        return self.values.coordinates(block.words)
 
     def move(self, block: Block) -> None:
         """Makes the block's own move, if it has one."""
         block.moved = True
-        if aim := self.aim(block):
-            self.go(*aim)
+        axes, row = self.frame.placed_by(block.words), len(self.draft)
+        if not (aim := self.aim(block)):
+            return
+        self.go(*aim)
+        self.systems.moved(axes, aim[2], row, self.line)
+        if "machine" in self.draft.words:
+            if self.modal.incremental:
+                refuse_while_held(self, "an incremental move", axes)
+            let_go(self, axes)
 
     def aim(self, block: Block) -> tuple[list[float], list[Terms], bool, Arc | None] | None:
         """Takes the words of a block's move, and gives the arguments of `go` for it."""
@@ -179,6 +181,8 @@ class Control:
         arc: Arc | None = None,
     ) -> None:
         frame, kind = self.frame, Kind.RAPID if rapid else Kind.CUT
+        if not rapid and "machine" in self.draft.words:
+            refuse_while_held(self, "a cut")
         shifts = terms != frame.terms
         if not (shifts or (arc and arc[1]) or math.dist(at, frame.at) > 1e-9):
             self._end_move()
@@ -186,9 +190,8 @@ class Control:
         if not rapid and self.job.has_wire:
             self.need_wire()
             self.wire = "in"
-        elif self.wire == "in" and (shifts or at[:Z] + at[U:] != frame.at[:Z] + frame.at[U:]):
-            self.action("unthread", implied=True)
-            self.wire = "off"
+        elif shifts or at[:Z] + at[U:] != frame.at[:Z] + frame.at[U:]:
+            self.leave_kerf()
         if shifts:
             self._shift(terms, rapid)
         if arc and arc[1]:

@@ -42,12 +42,13 @@ _COMMON = {
     "G40": "offset_off",
     "G41": "offset_left",
     "G42": "offset_right",
+    "G53": "machine_coordinates",
     **{f"G{number}": f"work_system_{number}" for number in range(54, 60)},
     "G90": "absolute",
     "G91": "incremental",
     "G92": "set_position",
     "M00": "stop",
-    "M01": "stop",
+    "M01": "optional_stop",
 }
 _TAPER = {"G50": "taper_off", "G51": "taper_left", "G52": "taper_right"}
 _PUMP = {"T84": "pump_on", "T85": "pump_off"}

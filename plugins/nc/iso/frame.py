@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from ..job import Job
 from .modal import Modal
-from .values import Refusal, Terms, combine, terms_of, touched
+from .values import LETTERS, Refusal, Terms, combine, terms_of, touched
 
-LETTERS = "XYZUVC"
 X, Y, Z, U, V, C = range(6)
 MAX_COORDINATE = 1e6
 
@@ -43,8 +44,13 @@ class Frame:
         signs = [-1 if letter in mirrors else 1 for letter in "XYZXYC"]
         self.axes = dict(zip(LETTERS, zip(order, signs, strict=True), strict=True))
         """For each letter, the toolpath's axis and its sign."""
+        self._placed = {letter: LETTERS[self.axes[letter][0]].lower() for letter in "XYZC"}
         self.hand = (-1) ** len(mirrors - {"Z"})
         """-1 where the mirrors exchange left and right."""
+
+    def placed_by(self, letters: Iterable[str]) -> set[str]:
+        """Those of the toolpath's x, y, z and c that these letters of a block stand for."""
+        return {self._placed[letter] for letter in letters if letter in self._placed}
 
     def vector(self, x: float, y: float) -> complex:
         x, y = x * self.axes["X"][1], y * self.axes["Y"][1]

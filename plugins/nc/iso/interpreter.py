@@ -34,14 +34,14 @@ class OverLimit(InputError):
 
 class Interpreter:
     def __init__(self, text: str, job: Job, dialect: Dialect) -> None:
-        self.dialect, self.source = dialect, Source(text, job.file, dialect.semicolon_comments)
+        self.dialect, self._subprograms = dialect, Subprograms(job)
+        self.source = self._subprograms.open(text, job.file, dialect.semicolon_comments)
         text = self.source.text
         self.control = Control(job, dialect, uses_top="U" in text or "V" in text)
         self._offered = offered_codes(job, dialect.name)
         self._offered_words = offered_words(job, dialect.name)
         self._in_stretches = plain.READS.isdisjoint([*self._offered, *self._offered_words])
         self._words = {letter: WORDS[name] for letter, name in dialect.words.items()}
-        self._subprograms = Subprograms(job)
         self._blocks = text.count("\n") + text.count(";")
         if self._blocks > MAX_BLOCKS // 10:
             self._blocks = count_blocks(text)
@@ -58,6 +58,8 @@ class Interpreter:
         except Refusal as refusal:
             raise InputError(control.origin, str(refusal)) from None
         control.warnings += control.ledger.audit()
+        if self._subprograms.optional_blocks:
+            control.data["skippable"] = True
         return control
 
     def _read(self, target: Target, line: int) -> str:

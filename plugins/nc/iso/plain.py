@@ -34,6 +34,8 @@ def ready(control: Control) -> bool:
     return (
         control.modal.motion not in (None, Motion.RAPID)
         and frame.moved
+        and control.systems.settled
+        and "machine" not in control.draft.words
         and (control.wire == "in" or not control.job.has_wire)
         and not (frame.absolute_top or frame.at[U] or frame.at[V])
         and control.modal.system in frame.known
@@ -67,6 +69,7 @@ def read_stretch(control: Control, text: str, first_line: int, times: int = 1) -
     motions = _carried(*column("G", numbers), control.modal.motion or 0)[1:]
     points, centres = np.empty(count + 1, complex), np.empty(count, complex)
     moves, centred = np.zeros((2, count), bool)
+    named = ""
     for letter, centre_letter in ("XI", "YJ"):
         axis, sign = frame.axes[letter]
         (values, given), (arms, has_arm) = column(letter, lengths), column(centre_letter, lengths)
@@ -80,6 +83,7 @@ def read_stretch(control: Control, text: str, first_line: int, times: int = 1) -
             has_arm, base + sign * arms, track[:-1]
         )
         moves, centred = moves | given, centred | has_arm
+        named += letter * bool(given.any())
     arcs, sweeps = np.flatnonzero(centred), np.zeros(count)
     if np.any(centred != ((motions > 1) & (moves | centred))) or abs(points).max() > MAX_COORDINATE:
         return False
@@ -92,6 +96,7 @@ def read_stretch(control: Control, text: str, first_line: int, times: int = 1) -
     centres[sweeps == 0] = 0
     numbered = first_line + rows % (count // times)
     control.draft.extend(Kind.CUT, numbered, points[rows + 1], centres[rows], sweeps[rows])
+    control.systems.moved(frame.placed_by(named), False, len(control.draft), first_line)
     frame.at = [float(points[-1].real), float(points[-1].imag), *frame.at[2:]]
     control.modal.motion = Motion(int(motions[-1]))
     if bare.any() and control.bare_at is None:

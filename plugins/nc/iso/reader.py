@@ -49,6 +49,7 @@ def interpret(text: str, job: Job) -> Control:
     for origin, warning in control.warnings:
         job.warn(origin, warning)
     guides = {key: control.setup[key] for key in _GUIDES if key in control.setup}
+    job.placing = control.systems.placing()
     job.program.setup |= guides
     job.program.data |= guides | control.data
     return control

@@ -20,12 +20,14 @@ _WORD_LIKE = re.compile(r"(?<![A-Z])[GXY] *[-+]?\.?\d|^(?:[A-Z] *[-+]? *[\d.]++[
 _PROSE = re.compile(r"[^\W\d_]{3}|[^\x00-\x7f]")
 _COLUMNS = re.compile(r"^[ \t(]*(ON[ \t]+OFF?\b[^()\n;]*)", re.M | re.I)
 _LABEL = re.compile(r"(?:^|(?<=;))[NO](\d{1,9})(?!\d)", re.M)
+_OPTIONAL = re.compile(r"(?:^|(?<=;))([NO]\d{1,9}:?)?/1?(?![\d/])([^;\n]*)", re.M)
 _MAX_COMMENT_NESTING = 4
 MAX_BANNER_LINES = 200
 
 
 class Source:
-    def __init__(self, text: str, file: str, semicolon_comments: bool) -> None:
+    def __init__(self, text: str, file: str, semicolon_comments: bool, skip: bool = False) -> None:
+        """With `skip`, the blocks that begin with / are left out."""
         self.file = file
         columns = _COLUMNS.search(text[:20_000])
         self.columns: list[str] = columns[1].upper().split() if columns else []
@@ -44,6 +46,9 @@ class Source:
         for space in "\t\f\v%":
             text = text.replace(space, " ")
         self.text = _GAP.sub(GAP, text).replace(" ", "") + "\n"
+        self.optional_blocks = 0
+        if "/" in self.text:
+            self.text, self.optional_blocks = _OPTIONAL.subn(r"\1" if skip else r"\1\2", self.text)
 
     def _file_call(self, match: re.Match[str]) -> str:
         self.names.append(match[1].strip())

@@ -33,14 +33,21 @@ def count_blocks(text: str) -> int:
 class Subprograms:
     def __init__(self, job: Job) -> None:
         self.job = job
+        self.optional_blocks = 0
+        """In the files that have been opened."""
         self._files: dict[str, Source] = {}
         self._sizes: dict[Target, int] = {}
         self._lines: dict[Target, int] = {}
 
+    def open(self, text: str, file: str, semicolon_comments: bool) -> Source:
+        source = Source(text, file, semicolon_comments, bool(self.job.options.get("block_skip")))
+        self.optional_blocks += source.optional_blocks
+        return source
+
     def file(self, name: str, origin: Origin) -> Target:
         if name not in self._files:
             path, content = self.job.read_beside(self._spelling(name), origin)
-            self._files[name] = Source(program_text(content, path), path, False)
+            self._files[name] = self.open(program_text(content, path), path, False)
         return Target(self._files[name], 0)
 
     def _spelling(self, name: str) -> str:

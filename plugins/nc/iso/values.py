@@ -11,6 +11,7 @@ _FACTOR = rf"(?:{NUMBER}|H\d{{1,5}})"
 EXPRESSION = rf"[-+]?{_FACTOR}(?:[-+*/][-+]?{_FACTOR}){{0,50}}"
 _STEP = re.compile(rf"([*/]?)([-+]*)({_FACTOR})")
 MM_PER_INCH = 25.4
+LETTERS = "XYZUVC"
 
 Terms = dict[int, float]
 """How much of each touch's travel a value contains."""
@@ -61,6 +62,22 @@ class Values:
         self.registers: dict[int, float] = {}
         self.saw_bare = False
         """A length other than zero was written without a point."""
+
+    def coordinates(self, words: dict[str, str]) -> dict[str, float]:
+        """Takes the axis words out of a block's."""
+        return {
+            letter: (self._angle if letter == "C" else self.length)(words.pop(letter))
+            for letter in LETTERS
+            if letter in words
+        }
+
+    def _angle(self, text: str) -> float:
+        if "." in text or "H" in text or self.bare_scale == 1 or not text.strip("+-0"):
+            return self.scaled(text) if text.strip("+-0.") else float(text)
+        raise Refusal(
+            f"C{text} is neither a condition nor an angle; "
+            "write three digits for a condition, or a point for degrees"
+        )
 
     def length(self, text: str) -> float:
         try:

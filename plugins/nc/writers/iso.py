@@ -18,7 +18,9 @@ from ..geometry.planes import as_chords
 DECIMALS = 4
 _SHORTEST_ARC_MM = 0.003
 _SWITCHES = {"pump": ("T85", "T84"), "discharge": ("M85", "M84"), "corner_control": ("M39", "M37")}
-_WRITTEN = {"action", "condition", "ignore_contact", "offset_mm", *_SWITCHES}
+NEEDLESS = frozenset(("action", "approach", "offset_mm", "pass"))
+"""Words that a converted program loses nothing by leaving out."""
+_WRITTEN = {"condition", "ignore_contact", *NEEDLESS, *_SWITCHES}
 
 
 def _word(letter: str, value: float) -> str:
@@ -101,7 +103,7 @@ def _action(action: dict[str, Any], path: Toolpath, row: int) -> Iterator[str]:
     elif action["name"] == "square_wire":
         yield "G84"
     elif action["name"] == "stop":
-        yield "M00"
+        yield "M01" if action.get("optional") else "M00"
     elif not action.get("implied") and Kind.RAPID not in path.kinds[max(row - 1, 0) : row + 2]:
         # Beside a rapid, threading needs no word.
         yield "M00"

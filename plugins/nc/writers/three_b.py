@@ -14,6 +14,7 @@ from softplc import InputError, Origin, Program
 from ...motion import Kind, Toolpath
 from ..geometry.curves import Curves
 from ..listings.counting import count_of, sweep_of
+from .iso import NEEDLESS
 
 WITHIN_UM = 0.9
 FLAT_UM = 0.2
@@ -56,7 +57,7 @@ def _check(program: Program, path: Toolpath) -> None:
             "3B has only X and Y, and no taper; use --to iso",
         )
     used = [path.words[index] for index in np.unique(path.word_index)]
-    lost = {key for words in used for key in words} - {"action", "offset_mm", "condition"}
+    lost = {key for words in used for key in words} - NEEDLESS - {"condition"}
     if len({words.get("condition") for words in used}) > 1:
         lost.add("changes of condition")
     if any(words.get("action", {}).get("name") == "dwell" for words in used):

@@ -39,7 +39,7 @@ class _Allowances:
         """From the programmed point to the electrode."""
         self._wear = np.zeros(3)
         """The part of that which makes up for wear."""
-        self._floors: dict[tuple[float, float], float] = {}
+        self._floors: dict[tuple[int | None, float, float], float] = {}
         self._worn_mm = 0.0
 
     def add(self, row: int) -> None:
@@ -77,7 +77,8 @@ class _Allowances:
         self.material = self.material or condition.electrode
         step = end[:3] - start[:3]
         ahead = step / np.linalg.norm(step)
-        place = round(float(end[0]), 3), round(float(end[1]), 3)
+        # The same coordinates in another work system are another place, with no cavity yet.
+        place = words.get("work_system"), round(float(end[0]), 3), round(float(end[1]), 3)
         surface_z = self._floors.get(place, self.top_z) if down else min(start[2], self.top_z)
         self._floors[place] = min(float(end[2]), self._floors.get(place, self.top_z))
         self._worn_mm += condition.wear_percent / 100 * max(surface_z - end[2], 0.0)

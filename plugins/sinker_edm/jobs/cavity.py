@@ -8,7 +8,7 @@ from typing import Any
 from softplc import InputError, Section
 
 from ...motion import Kind, Toolpath
-from ...nc import Job
+from ...nc import Job, Transform
 from ..polarity import polarity_of
 from .planner import Stage, plan
 from .route import CLEARANCE_MM, RUN_UP_MM, Route
@@ -18,7 +18,8 @@ from .touch_off import block_of, touch
 
 def build_cavity(job: CavityJob, compilation: Job) -> Toolpath:
     section = compilation.document
-    _check_shape(job, section)
+    transform = compilation.take_transform()
+    _check_shape(job, section, transform)
     stages = plan(job, compilation.conditions, section)
     block = block_of(job.touch_off) if job.touch_off else []
     x, y = [sum(edges) / 2 for edges in block] or (0.0, 0.0)
@@ -34,13 +35,16 @@ def build_cavity(job: CavityJob, compilation: Job) -> Toolpath:
         x, y = (
             a + n * b for a, n, b in zip(holes.first_mm, (column, row), holes.pitch_mm, strict=True)
         )
+        centre = transform(complex(x, y))
+        x, y = centre.real, centre.imag
         if any(not low <= at <= high for at, (low, high) in zip((x, y), block, strict=False)):
             raise InputError(
                 section.locate("holes"),
                 f"the hole at X{x:g} Y{y:g} is off the block; check 'first_mm' and 'pitch_mm' "
                 "against the zero that 'touch_off' sets",
             )
-        route.go({"x": x, "y": y})
+        opening = {} if number or job.touch_off else {"approach": True}
+        route.go({"x": x, "y": y}, Kind.RAPID, **opening)
         route.go({"c": number * holes.index_deg})
         route.line = section.locate("orbit" if job.orbit else "depth_mm").line
         _sink(route, job, stages, number, row * holes.added_depth_per_row_mm)
@@ -50,13 +54,19 @@ def build_cavity(job: CavityJob, compilation: Job) -> Toolpath:
     program.data |= {"planned": True, "top_z": route.offset[2]}
     program.setup |= {"datum": datum, "electrode": electrode, "block_mm": block}
     program.notes += _describe(job, stages)
+    if transform:
+        program.notes.append("the holes move; their size, depth, orbit and angle do not change")
+    if transform.scale != 1:
+        compilation.warn(section.origin, "--scale moves the holes, but does not change their size")
+    if not (job.touch_off and (job.touch_off.x or job.touch_off.y)):
+        compilation.placing.axes = "xy" if job.touch_off else "xyz"
     program.warnings += _doubts(job, stages, section)
     if "condition" in compilation.options:
         compilation.warn(section.origin, "--condition is not used: the planner chooses the stages")
     return route.path.build()
 
 
-def _check_shape(job: CavityJob, section: Section) -> None:
+def _check_shape(job: CavityJob, section: Section, transform: Transform) -> None:
     if min(job.electrode_mm) < 0.05:
         raise InputError(
             section.locate("undersize_mm"),
@@ -68,13 +78,23 @@ def _check_shape(job: CavityJob, section: Section) -> None:
             f"a {job.shape} orbit would put a round cavity out of round; use circle",
         )
     holes = job.holes
-    for count, pitch_mm, size_mm in zip(
-        (holes.columns, holes.rows), holes.pitch_mm, job.finished_mm, strict=True
+    width, length = job.finished_mm
+    for count, pitch_mm, along in zip(
+        (holes.columns, holes.rows), holes.pitch_mm, (1 + 0j, 1j), strict=True
     ):
-        if count > 1 and 0 < abs(pitch_mm) < size_mm and not holes.index_deg:
+        step = transform(pitch_mm * along)
+        near = abs(step.real) < width and abs(step.imag) < length
+        if (
+            count > 1
+            and step
+            and near
+            and (job.size_mm or abs(step) < width)
+            and not holes.index_deg
+        ):
             raise InputError(
                 section.locate("holes"),
-                f"at a pitch of {pitch_mm:g} mm the holes run into one another; widen it",
+                f"at a pitch of {pitch_mm * transform.scale:g} mm the holes run into one another; "
+                "widen it",
             )
 
 
@@ -88,6 +108,7 @@ def _sink(route: Route, job: CavityJob, stages: list[Stage], done: int, added_mm
         words: dict[str, Any] = {
             "condition": stage.row.name,
             "stage": number,
+            "pass": done * len(stages) + number,
             "polarity": stage.polarity,
             "jumps": job.jumps,
             "orbit": job.shape,
@@ -124,6 +145,8 @@ def _describe(job: CavityJob, stages: list[Stage]) -> Iterator[str]:
             f"{stage.ram_mm:8.3f}  {stage.radius_mm:8.3f}  {stage.end_wear_mm:7.3f}  "
             f"{stage.row.ra_um:5.2f}  {stage.minutes:7.1f}"
         )
+    if count > 1:
+        yield f"passes: 1 to {count * len(stages)}, {len(stages)} for each cavity, row by row"
     minutes = count * sum(stage.minutes for stage in stages)
     yield f"{minutes:.1f} minutes of erosion by the table; jumps and sparking out add to that"
 

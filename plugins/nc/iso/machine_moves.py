@@ -1,0 +1,64 @@
+"""G53: a rapid to machine coordinates, which the toolpath's frame cannot express.
+
+The axes are held there by the word `machine`, until the program says where they go next.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...motion import Axis
+from .modal import Motion
+from .values import Refusal, terms_of
+
+if TYPE_CHECKING:
+    from .block import Block
+    from .control import Control
+
+
+def go_to_machine(control: Control, block: Block) -> None:
+    modal = control.modal
+    if modal.motion is not Motion.RAPID or modal.incremental:
+        raise Refusal("G53 is a rapid to a machine coordinate; write G90 G53 G00")
+    if modal.offset or modal.taper:
+        raise Refusal("G53 needs the offset and the taper off; cancel them above")
+    goals = {letter.lower(): value for letter, value in control.coordinates(block).items()}
+    if not goals or goals.keys() & {"u", "v"}:
+        raise Refusal("G53 takes X, Y, Z or C in its own block, as in G53 G00 Z50.")
+    axes = {axis.letter: axis for axis in control.job.machine.blocks(Axis)}
+    for letter, value in goals.items():
+        if letter not in axes:
+            raise Refusal(f"this machine has no {letter.upper()} axis; remove the move")
+        if terms_of(value):
+            raise Refusal("a machine coordinate cannot depend on a touch; give it a fixed value")
+        low, high = axes[letter].travel
+        if not low <= value <= high:
+            raise Refusal(
+                f"{letter.upper()}{value:g} is outside the travel, {low:g} to {high:g}; correct it"
+            )
+    if goals.keys() != {"z"}:
+        control.leave_kerf()
+    _hold(control, control.draft.words.get("machine", {}) | goals)
+
+
+def refuse_while_held(control: Control, what: str, axes: set[str] | None = None) -> None:
+    """For whatever needs to know where `axes` are in the program; by default, all of them."""
+    held = set(control.draft.words.get("machine", ()))
+    if unknown := held if axes is None else held & axes:
+        letter = min(unknown).upper()
+        raise Refusal(
+            f"after G53, {letter} is at no coordinate of the program, which {what} needs; "
+            f"go to one first, with G90 G00 {letter}"
+        )
+
+
+def let_go(control: Control, axes: set[str]) -> None:
+    """An absolute rapid has named these axes."""
+    held = control.draft.words["machine"]
+    if axes & held.keys():
+        _hold(control, {letter: at for letter, at in held.items() if letter not in axes})
+
+
+def _hold(control: Control, held: dict[str, float]) -> None:
+    control.set(machine=held or None)
+    control.action("relocate")
