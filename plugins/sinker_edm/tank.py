@@ -66,7 +66,7 @@ class Tank(Block):
         plc = self.plc
         if plc.fault or event == Event.RESTORE:
             self.task, self.filling_s = "", 0.0
-        elif event == Event.FINISH and self.drain_after_job and not (plc.job_owner or plc.dry_run):
+        elif event == Event.FINISH and self.drain_after_job and plc.machining:
             self.task = "drain"
 
     def scan(self, dt: float) -> None:

@@ -38,9 +38,9 @@ class DryRunGuard(Block):
         float, unit="mm/s", safe=UNLIMITED_MM_S, pool=FEED_LIMIT, doc="Caps a dry run with a wire"
     )
     clear = Interlock(
-        "A dry run would take the wire into the work",
+        "A dry run would take the wire into the work; press wire.cut first",
         guards=[MAY_START],
-        remedy="Press wire.cut first, or planner.work_removed if the table is empty",
+        remedy="Cut the wire, or press planner.work_removed if the table is empty",
     )
 
     cuts: bool

@@ -86,9 +86,9 @@ class Threading(Operation):
         remedy="Let that finish, or press the other of wire.thread and wire.cut to call it off",
     )
     may_home = Interlock(
-        "Homing would drag the wire through the job",
+        "Homing would drag the wire through the job; press wire.cut",
         guards=[MAY_HOME],
-        remedy="Take the wire off, or press wire.cut",
+        remedy="Take the wire off",
     )
     may_return = Interlock(
         "The way to the start hole would drag the wire through the job",
@@ -168,7 +168,7 @@ class Threading(Operation):
         elif self.thread and self.cut:
             plc.refuse(key, "thread and cut were pressed together; press one")
         else:
-            self.task, self.kept_off = task.value, task == Task.CUT
+            self.task, self.kept_off = task.value, self.kept_off or task == Task.CUT
 
     def _serve_job(self) -> None:
         if not self.plc.dry_run:

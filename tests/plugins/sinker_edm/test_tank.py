@@ -80,3 +80,39 @@ def test_a_clogged_filter_only_warns(burning):
     result = sim.run_job(60)
     assert result["state"] == "complete"
     assert "filter is clogged" in result["alarms"][0]
+
+
+@pytest.mark.parametrize("key", ["fill", "drain"])
+def test_the_keys_are_refused_in_a_fault_and_not_obeyed_after_it(burning, key):
+    sim = burning()
+    sim.plant.set_fault("estop")
+    sim.until("plc.fault", 1)
+    sim[f"tank.{key}"] = True
+    sim.step(2)
+    assert sim["plc.refusal"].startswith(f"{key}: reset this first")
+    sim.plant.set_fault("estop", False)
+    sim.press("reset")
+    sim.until(lambda: not sim["plc.fault"], 5)
+    sim.step(2)
+    assert not (sim["tank.fill_valve"] or sim["tank.drain_valve"])
+
+
+def test_a_fill_by_hand_goes_on_through_homing_and_a_dry_run_leaves_it(sinking):
+    sim = sinking("G01 Z0.1\nM02", "plant.tank.fills_in_s=2")
+    sim.until("plc.fresh")
+    sim["tank.fill"] = sim["cmd.dry_run"] = True
+    assert sim.run_job(30)["state"] == "complete"
+    sim.wait(2)
+    assert sim.truth("tank.tank_full")
+
+
+def test_the_pump_key_flushes_in_a_pause(burning):
+    sim = burning()
+    sim.press("pause")
+    sim.wait(1)
+    assert sim.truth("fluid.flow") < 0.1
+    sim["pump.run"] = True
+    sim.wait(2)
+    assert sim["flushing.jet_valve"]
+    assert sim.truth("fluid.flow") > 0.9
+    assert not sim.truth("generator.active")

@@ -132,7 +132,12 @@ def test_homing_in_a_job_waits_for_the_wire_to_be_off(job, machine):
     sim.plant.models["wire"].wire_ok, sim.plant.bench.attended = True, False
     sim.wait(0.1)
     sim.press("start")
-    assert "The way back to the start hole" in sim["plc.refusal"]
+    if machine == "wire_fast":
+        sim.wait(0.5)
+        assert sim["plc.message"].startswith("Take the wire off")
+        assert sim["wire.unthread_lamp"]
+        sim.press("start")
+        assert "The way to the start hole" in sim["plc.refusal"]
 
     sim.plant.bench.attended, places = True, threadings(sim)
     result = sim.run_job()
