@@ -21,6 +21,9 @@ from softplc import (
 from ..discharge import DISCHARGE
 from ..motion import FEED, IN_STEP, JOG, RECALL, TETHERED, Operation
 
+_IN_HAND = "The wire is being threaded or taken off"
+_CALL_OFF = "Let that finish, or press the other of wire.thread and wire.cut to call it off"
+
 
 class Task(StrEnum):
     """What is being done to the wire. A task ends when the wire's switch shows it done."""
@@ -81,9 +84,14 @@ class Threading(Operation):
     kept_off = Output(bool, safe=HOLD, retain=True, doc="The wire stays off until it is asked for")
     whole = Interlock("There is no wire", guards=[DISCHARGE], remedy="Thread the wire")
     settled = Interlock(
-        "The wire is being threaded or taken off",
-        guards=[JOG, FEED, MAY_HOME, MAY_START],
-        remedy="Let that finish, or press the other of wire.thread and wire.cut to call it off",
+        _IN_HAND,
+        guards=[FEED, MAY_HOME, MAY_START],
+        remedy=_CALL_OFF,
+    )
+    may_jog = Interlock(
+        _IN_HAND,
+        guards=[JOG],
+        remedy=_CALL_OFF,
     )
     may_home = Interlock(
         "Homing would drag the wire through the job; press wire.cut",
@@ -152,7 +160,8 @@ class Threading(Operation):
             if self.kept_off and self.wire_ok and not self.task:
                 self.kept_off = False
         # A move that is under way goes on, and the task waits for its end.
-        self.settled = not (self.task and self.standing)
+        self.may_jog = not (self.task and self.standing)
+        self.settled = not self.task
         self.may_return = self.task != Task.CLEAR
         self.may_home = not (self.wire_ok and plc.in_job) or plc.dry_run
         self.unthread_lamp = not (self.may_home or plc.homed)
