@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from softplc import (
@@ -9,11 +10,13 @@ from softplc import (
     HOLD,
     Alarm,
     Block,
+    Event,
     Input,
     InputError,
     Machine,
     Origin,
     Output,
+    Parameter,
     Program,
     Setting,
     Variable,
@@ -22,9 +25,14 @@ from softplc import (
 
 from ..motion import IN_STEP, Toolpath
 from .pools import CURRENT_SCALE, DISCHARGE, OFF_TIME_SCALE
-from .technology import Condition, Technology, conditions_of
+from .technology import Condition, Span, Technology, conditions_of, spans_of
 
 ANSWER_S = 0.5
+
+
+def _trim(what: str) -> Parameter[float]:
+    doc = f"Trims the condition's {what}, within the technology table's limits"
+    return Parameter(100.0, unit="%", low=10, high=400, doc=doc)
 
 
 class Generator(Block):
@@ -49,6 +57,9 @@ class Generator(Block):
     active = Input(bool, safety=True, doc="The generator reports its output on")
     generator_fault = Input(bool, default=False, safety=True, doc="The generator reports a fault")
 
+    on_time_percent = _trim("pulse length")
+    off_time_percent = _trim("pause between pulses")
+    current_percent = _trim("peak current")
     off_when_held_s = Setting(
         float, 2.0, unit="s", low=0, high=600, doc="It switches off once the feed is held this long"
     )
@@ -69,6 +80,11 @@ class Generator(Block):
         "The generator's output does not follow its command",
         remedy="Switch the generator off at its isolator, and have it checked",
     )
+    clipped = Alarm(
+        "A trim is held at the technology table's limit",
+        remedy="Trim less, or choose another condition",
+        severity="warning",
+    )
 
     disagreed_s = Variable(0.0)
     held_s = Variable(0.0)
@@ -76,10 +92,12 @@ class Generator(Block):
     applied: Variable[list[Any]] = Variable([])
 
     conditions: dict[str, Condition]
+    spans: dict[str, dict[str, Span]]
     default: str
 
     def setup(self, machine: Machine) -> None:
         self.conditions = conditions_of(machine)
+        self.spans = spans_of(machine, self.conditions)
         self.default = machine.section(Technology).condition
 
     def prepare(self, program: Program) -> None:
@@ -102,11 +120,18 @@ class Generator(Block):
                     "the program's row; check that they agree"
                 )
 
+    def changed(self, event: Event) -> None:
+        # A reset or a restart has cleared the warning, whose cause may still be there.
+        self.applied = []
+
     def scan(self, dt: float) -> None:
         wanted = [
             self.words.get("condition", self.default),
             self.current_scale,
             self.off_time_scale,
+            self.on_time_percent,
+            self.off_time_percent,
+            self.current_percent,
         ]
         if wanted != self.applied:
             self.applied = wanted
@@ -132,6 +157,22 @@ class Generator(Block):
     def _apply(self, name: str) -> None:
         row = self.conditions[name]
         self.condition, self.gap_mm = name, row.gap_mm
-        self.on_time_us, self.off_time_us = row.on_time_us, row.off_time_us * self.off_time_scale
-        self.current_a, self.open_voltage_v = row.current_a * self.current_scale, row.open_voltage_v
+        self.on_time_us, off_time_us, current_a = self._trimmed(name)
+        # What protects the wire and the work acts after the trims, and has no such limits.
+        self.off_time_us = off_time_us * self.off_time_scale
+        self.current_a, self.open_voltage_v = current_a * self.current_scale, row.open_voltage_v
         self.grouped, self.servo_level = row.grouped, row.servo_level
+
+    def _trimmed(self, name: str) -> list[float]:
+        percents = self.on_time_percent, self.off_time_percent, self.current_percent
+        values, held = [], []
+        for (key, (least, most)), percent in zip(self.spans[name].items(), percents, strict=True):
+            wanted = getattr(self.conditions[name], key) * (percent / 100)
+            values.append(min(max(wanted, least), most))
+            if not math.isclose(values[-1], wanted):
+                held.append(f"{key} is {values[-1]:g}, not {wanted:g}")
+        if (detail := "; ".join(held)) != self.clipped.detail or not held:
+            self.clipped.clear()
+        if held:
+            self.clipped.trip(detail)
+        return values

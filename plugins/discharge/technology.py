@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, PositiveFloat
 
 from softplc import InputError, Machine, Schema, Section, suggest, validate
 
@@ -39,10 +41,22 @@ class Condition(Schema):
     area_mm2: tuple[float, float] = Field((0, 1e9), description="The areas it is stable on")
 
 
+Span = tuple[PositiveFloat, PositiveFloat]
+
+
+class Limits(Schema):
+    """How far the operator's trims may take the pulses. Each is by default what the rows span."""
+
+    on_time_us: Span | None = None
+    off_time_us: Span | None = None
+    current_a: Span | None = None
+
+
 class _Table(Schema):
     title: str = ""
     electrode: str = ""
     workpiece: str = ""
+    limits: Limits = Limits()
     conditions: dict[str, dict[str, Any]]
 
 
@@ -50,10 +64,7 @@ def conditions_of(machine: Machine) -> dict[str, Condition]:
     """The machine's conditions. A row may give the generator's own `codes` in place of values."""
     technology, where = machine.section(Technology), machine.document.locate
     conditions: dict[str, Condition] = {}
-    tables = [(technology.table, "table")] + [(n, "more_tables") for n in technology.more_tables]
-    for file, key in tables:
-        table = machine.read_config("technology", file, where("technology", key))
-        validate(_Table, table)
+    for table, _ in _tables(machine):
         for name, row in table["conditions"].items():
             if name in conditions:
                 raise InputError(
@@ -70,6 +81,32 @@ def conditions_of(machine: Machine) -> dict[str, Condition]:
             + suggest(technology.condition, conditions),
         )
     return conditions
+
+
+def spans_of(machine: Machine, conditions: dict[str, Condition]) -> dict[str, dict[str, Span]]:
+    """For each condition, the limits of its own table, by the setting that they limit."""
+    found: dict[str, dict[str, Span]] = {}
+    for table, limits in _tables(machine):
+        spans = {}
+        for key, given in limits:
+            values = [getattr(conditions[name], key) for name in table["conditions"]]
+            least, most = min(values, default=math.inf), max(values, default=0.0)
+            spans[key] = given or (least, most)
+            if given and not (given[0] <= least and most <= given[1]):
+                raise InputError(
+                    table.locate("limits", key),
+                    f"the table's own rows reach from {least:g} to {most:g}; widen these limits",
+                )
+        found |= dict.fromkeys(table["conditions"], spans)
+    return found
+
+
+def _tables(machine: Machine) -> Iterator[tuple[Section, Limits]]:
+    technology = machine.section(Technology)
+    files = [(technology.table, "table")] + [(n, "more_tables") for n in technology.more_tables]
+    for file, key in files:
+        table = machine.read_config("technology", file, machine.document.locate("technology", key))
+        yield table, validate(_Table, table).limits
 
 
 def _decode(row: Section, machine: Machine) -> Section:

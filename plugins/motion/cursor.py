@@ -5,10 +5,10 @@ from __future__ import annotations
 from math import copysign, sqrt
 from typing import Any
 
-from softplc import HOLD, Block, Output, Program, Variable
+from softplc import HOLD, Block, Output, Variable
 
-from .segment import pose_at, unpack
-from .toolpath import Floats, Toolpath
+from .course import Course
+from .segment import pose_at
 
 
 class Cursor(Block):
@@ -24,24 +24,38 @@ class Cursor(Block):
     speed_mm_s = Output(float, unit="mm/s", doc="Along the path; negative in retreat")
     line = Output(int, safe=HOLD, doc="The program line being run")
     words: Output[dict[str, Any]] = Output(dict, safe=HOLD, doc="This stretch's process words")
+    move_end: Output[list[float]] = Output(
+        list, safe=HOLD, doc="The pose at which the program's present move ends"
+    )
+    backwards = Output(bool, safe=HOLD, doc="The job is cut from its end, where distances begin")
 
+    move_rows = Variable([0, 0])
+    """Rows that are known to be of the present move, and the first one after it."""
+    move_end_mm = Variable(0.0)
     segment: Variable[list[Any]] = Variable([])
     bounds: Variable[list[float]] = Variable([])
     """The present row's start and end along the path, then its row of the plan's limits."""
 
-    path: Toolpath
-    stations: Floats
-    limits: Floats
+    courses: tuple[Course, Course]
+    """The path forwards, and backwards."""
 
-    def load(self, program: Program) -> None:
-        self.path = Toolpath.of(program)
-        self.stations, self.limits = program.arrays["stations"], program.arrays["limits"]
+    @property
+    def course(self) -> Course:
+        return self.courses[self.backwards]
 
     def load_row(self, row: int) -> None:
-        self.segment = unpack(self.path, row)
-        self.bounds = self.stations[row : row + 2].tolist() + self.limits[row].tolist()
-        self.line = int(self.path.lines[row])
-        self.words = self.path.words[self.path.word_index[row]]
+        course = self.course
+        self.segment, self.bounds = course.segment(row), course.bounds(row)
+        self.line, self.words = course.line(row), course.words(row)
+        if not self.move_rows[0] <= row < self.move_rows[1]:
+            end = course.move_end(row)
+            self.move_rows, self.move_end = [row, end], course.pose(end)
+            self.move_end_mm = course.station(end)
+
+    def stand_at(self, row: int) -> None:
+        """Goes to where a row begins at once."""
+        self.distance_mm = self.course.station(row)
+        self.x, self.y, self.z, self.top_x, self.top_y, self.c = self.course.pose(row)
 
     def place(self, here: float) -> None:
         """Goes to a distance along the path at once."""
@@ -49,8 +63,7 @@ class Cursor(Block):
             return
         start, end = self.bounds[:2]
         if not start <= here <= end:
-            row = self.stations.searchsorted(here, "left" if here > end else "right") - 1
-            self.load_row(int(row))
+            self.load_row(self.course.row_at(here, "left" if here > end else "right"))
             start, end = self.bounds[:2]
         self.distance_mm = here
         pose = pose_at(self.segment, (here - start) / (end - start))
@@ -85,8 +98,7 @@ class Cursor(Block):
             return True
         if self.bounds[0] == self.bounds[1]:
             # An action's row has no limits to move by, so take the move beside it.
-            side = self.stations.searchsorted(self.distance_mm, "right" if left > 0 else "left")
-            self.load_row(int(side) - 1)
+            self.load_row(self.course.row_at(self.distance_mm, "right" if left > 0 else "left"))
         # Half the acceleration, since the rows still to come may allow less than this one.
         wanted = copysign(min(speed, sqrt(self.bounds[3] * abs(left))), left)
         if left * self.speed_mm_s >= 0 and left:

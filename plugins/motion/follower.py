@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import inf
+from math import inf, sqrt
 from typing import Any
 
 from softplc import (
@@ -23,16 +23,15 @@ from softplc import (
 )
 
 from .axis import Axis
+from .course import OWN_ACTIONS, Backwards, Course
 from .cursor import Cursor
 from .kinematics import Kinematics
-from .operation import performers
+from .operation import opposites_of, performers
 from .phases import TAGS, TRANSITIONS, Phase, Trigger
 from .planning import ACTION, FED, IDLE_FEED, RAPID, legs_of, plan
-from .pools import ACTION_DONE, FEED, FEED_LIMIT, IN_STEP, RECALL, TURNING
+from .pools import ACTION_DONE, FEED, FEED_LIMIT, IN_STEP, RECALL, RELOCATE, TURNING
 from .toolpath import Floats, Toolpath
 
-OWN_ACTIONS = ("stop", "dwell")
-"""They leave the tool where it is, so a retreat may pass back over them."""
 CUTTING_MM_S = 1.0
 """Up to this speed, an advance turns into a retreat within one scan."""
 ACTION_WITHIN_S = 600.0
@@ -48,6 +47,7 @@ class Follower(Cursor):
     """
 
     role_name = "path"
+    companions = {"job": "motion.job_start"}
 
     feed_mm_s = Input(
         float, unit="mm/s", source="servo.feed_mm_s", doc="The speed of a cut; negative to retreat"
@@ -59,6 +59,11 @@ class Follower(Cursor):
         delayed=True,
         doc="Where on the path a restart found the axes",
     )
+    beginning: Input[dict[str, Any]] = Input(
+        dict, source="job.beginning", doc="Where the next job begins; empty for the whole of it"
+    )
+    single_block = Input(bool, source="cmd.single_block", doc="Pause after each program block")
+    optional_stop = Input(bool, source="cmd.optional_stop", doc="Pause at an optional stop")
     feed_limit_mm_s = FEED_LIMIT
     recall = RECALL.previous()
     may_feed = FEED
@@ -86,6 +91,10 @@ class Follower(Cursor):
     cutting = Output(bool, doc="The job stands on a stretch that the process must cut")
     retracing = Output(bool, safe=HOLD, doc="On the way back to the cut's entry, or on from there")
     at_entry = Output(bool, doc="Recalled, and standing at the cut's entry")
+    approaching = Output(bool, safe=HOLD, doc="On the way to the line or pass that it begins at")
+    returning = Output(bool, safe=HOLD, doc="A dry run is going back to its start point")
+    relocate = Output(bool, pool=RELOCATE, doc="The place on the path jumps in this scan")
+    leg = Output(int, safe=HOLD, doc="The run of like moves, or the action, that the job is at")
     feed_held = Output(
         bool, doc="A move stands because its feed is withheld, or is turned down to 0"
     )
@@ -95,7 +104,6 @@ class Follower(Cursor):
 
     phase: Variable[Any] = Variable(Phase.IDLE.value)
     """The value of a Phase, since only plain data can be saved."""
-    leg = Variable(0)
     mode = Variable(ACTION)
     leg_end_mm = Variable(0.0)
     floor_mm = Variable(0.0)
@@ -105,19 +113,21 @@ class Follower(Cursor):
     dwelt_s = Variable(0.0)
     confirmed_stop = Variable(0)
     """The number of the last action that was a program stop, and at which start was pressed."""
+    pending: Variable[dict[str, Any]] = Variable({})
+    """The job's `beginning`, until the touches that come first have been made."""
+    jumped = Variable(False)
 
     machine: Machine
     performers: dict[str, str]
     """The block that performs each action."""
     bus_limits_mm_s: list[float]
     """Without C, and with it: a table often has a drive of its own."""
-    legs: Any
-    """Per leg, its first row, its mode and whether it turns C; one more row ends the last."""
+    opposites: dict[str, str]
 
     def setup(self, machine: Machine) -> None:
         self.machine = machine
         self.performers = performers(machine, dict.fromkeys(OWN_ACTIONS, self))
-        axes = machine.blocks(Axis)
+        axes, self.opposites = machine.blocks(Axis), opposites_of(machine)
         groups = [axis for axis in axes if axis.letter != "c"], axes
         skews_s = (machine.skew_s(group, "target") for group in groups)
         self.bus_limits_mm_s = [self.contour_tolerance_mm / s if s else inf for s in skews_s]
@@ -154,8 +164,8 @@ class Follower(Cursor):
                 )
 
     def load(self, program: Program) -> None:
-        super().load(program)
-        self.legs, self.length_mm = program.arrays["legs"], float(self.stations[-1])
+        self.courses = Course(program), Backwards(program, self.opposites)
+        self.length_mm, self.backwards = self.course.length_mm, False
         self._rewind()
 
     def upgrade_saved(self, values: dict[str, Any]) -> None:
@@ -179,14 +189,17 @@ class Follower(Cursor):
         if not self.plc.in_job or event == Event.START:
             self._fire(Trigger.CLEAR)
             self.action, self.speed_mm_s, self.turning = {}, 0.0, False
+            self.approaching = self.returning = self.relocate = self.jumped = False
+            self.pending, self.move_end, self.move_rows = {}, [], [0, 0]
         if not self.plc.in_job:
             return
         if self.plc.job_owner:
             self.x = self.y = self.z = self.top_x = self.top_y = self.c = self.progress = 0.0
             self.words = {}
         elif event == Event.START:
+            self.pending, self.backwards = self.beginning, "backwards" in self.beginning
             self._rewind()
-            self._enter(0)
+            self._go_on(0)
         elif event == Event.RESUME:
             # If this block has failed, its tags were given their safe values.
             self._publish()
@@ -201,10 +214,15 @@ class Follower(Cursor):
             self.place(self.entry_mm)
 
     def scan(self, dt: float) -> None:
-        if self.plc.in_job and not self.plc.job_owner:
+        if not self.plc.in_job or self.plc.job_owner:
+            return
+        if not (self.jumped or self.relocate):
             if self.recall and not self.retracing and self.phase != Phase.LOCATING:
                 self._fire(Trigger.RECALL)
             _STEPS[self.phase](self, dt)
+        if self.jumped or self.relocate:
+            # It stands for a scan more, since what it reads of the axes is a scan old.
+            self.relocate, self.jumped = self.jumped, False
 
     def _fire(self, trigger: Trigger) -> None:
         self.phase, self.feed_held = TRANSITIONS[self.phase][trigger].value, False
@@ -221,18 +239,70 @@ class Follower(Cursor):
             self._fire(Trigger.CUT if self.mode == FED and not self.plc.dry_run else Trigger.MOVE)
 
     def _rewind(self) -> None:
-        self.distance_mm = self.furthest_mm = self.floor_mm = self.entry_mm = self.progress = 0.0
-        self.x, self.y, self.z, self.top_x, self.top_y, self.c = self.path.poses[0].tolist()
+        self.furthest_mm = self.floor_mm = self.entry_mm = self.progress = 0.0
+        self.stand_at(0)
+
+    def _go_on(self, leg: int) -> None:
+        """Enters a leg, or the place where the job is to begin if the time for that has come."""
+        if self.pending and self.course.leg(leg)[0] >= self.pending.get("set_up_rows", 0):
+            beginning, self.pending = self.pending, {}
+            self._begin_at(beginning["row"], beginning.get("tool_mm"))
+        else:
+            self._enter(leg)
+
+    def _begin_at(self, row: int, tool_mm: float | None) -> None:
+        """Jumps to the entry of a row's cut, or to `tool_mm` if the tool stands in that cut."""
+        course = self.course
+        first = last = target = course.leg_of(row)
+        while first and not course.is_open(first):
+            first -= 1
+        while not course.is_open(last):
+            last += 1
+        self.mode = RAPID
+        for leg in range(first, target + 1):
+            self.stand_at(course.leg(leg)[0])
+            self._enter(leg)
+        self.stand_at(row)
+        self.load_row(row)
+        self.jumped = True
+        if self.distance_mm:
+            self._reach()
+        if course.is_open(target):
+            self.entry_mm = self.floor_mm = self.distance_mm
+            return
+        if tool_mm is None or not self.entry_mm <= tool_mm <= course.station(course.leg(last)[0]):
+            tool_mm = self.entry_mm
+        if tool_mm != self.distance_mm:
+            self._fire(Trigger.APPROACH)
+            self.approaching = True
+            self.place(tool_mm)
+
+    def _end_leg(self) -> None:
+        line, number, stopped = self.line, self.words.get("pass"), self._is_at_stop()
+        self._go_on(self.leg + 1)
+        goes_on = self.phase != Phase.AT_END and (line, number) == (
+            self.line,
+            self.words.get("pass"),
+        )
+        if self.single_block and not (goes_on or stopped or self._is_at_stop()):
+            self._end_block(line)
+
+    def _end_block(self, line: int) -> None:
+        self.plc.pause(f"Single block: line {line} is done; press start to go on")
+
+    def _is_at_stop(self) -> bool:
+        action = self.action
+        return action.get("name") == "stop" and (self.optional_stop or "optional" not in action)
 
     def _enter(self, leg: int) -> None:
         if leg and self.mode != FED and self.action.get("name") not in OWN_ACTIONS:
             self.floor_mm = self.distance_mm
         in_the_open = self.mode == RAPID
-        row, self.mode, turns = self.legs[leg].tolist()
+        row, self.mode, turns = self.course.leg(leg)
         self.leg, self.action, self.speed_mm_s, self.dwelt_s = leg, {}, 0.0, 0.0
-        if row < len(self.path):
+        if row < self.course.rows:
             self.load_row(row)
-            self.leg_end_mm = float(self.stations[self.legs[leg + 1, 0]])
+            self.leg_end_mm = self.course.station(self.course.leg(leg + 1)[0])
             if self.mode == ACTION:
                 self.action, self.ticket = self.words["action"], self.ticket + 1
                 in_the_open |= self.action["name"] not in OWN_ACTIONS
@@ -242,7 +312,24 @@ class Follower(Cursor):
         self._take_up_leg()
 
     def _finish(self, dt: float) -> None:
-        self.plc.finish()
+        if not self.plc.running:
+            return
+        if not self.plc.dry_run:
+            self.plc.finish(machined=bool((self.course.legs[:, 1] == FED).any()))
+            return
+        self._fire(Trigger.RETURN)
+        self.backwards, self.entry_mm, self.move_rows = False, 0.0, [0, 0]
+        self.load_row(0)
+        self.stand_at(0)
+        # A first move in machine coordinates leads away from the start point.
+        self.words = {key: word for key, word in self.words.items() if key != "machine"}
+        self.move_end, self.returning, self.jumped = self.course.pose(0), True, True
+
+    def _return(self, dt: float) -> None:
+        if self.in_step and self.plc.running:
+            self.plc.finish()
+        else:
+            self._say_why(dt)
 
     def _await_action(self, dt: float) -> None:
         if not self.plc.running:
@@ -251,10 +338,12 @@ class Follower(Cursor):
         if name == "dwell":
             self.dwelt_s += dt
             done = self.dwelt_s >= self.action["seconds"]
+        elif name == "stop":
+            done = self.ticket == self.confirmed_stop or not self._is_at_stop()
         else:
-            done = self.ticket == (self.confirmed_stop if name == "stop" else self.action_done)
+            done = self.ticket == self.action_done
         if done:
-            self._enter(self.leg + 1)
+            self._end_leg()
         elif name == "stop":
             self.plc.pause(f"Program stop at line {self.line}; press start to go on")
         elif name == "dwell":
@@ -305,11 +394,18 @@ class Follower(Cursor):
         if wanted < 0 and -self.corner_step_mm_s < self.speed_mm_s <= CUTTING_MM_S:
             # A short cannot wait for a ramp through zero, whose first steps are under one count.
             self.speed_mm_s = min(self.speed_mm_s, max(wanted, -self.corner_step_mm_s))
-        self.step(wanted, self.floor_mm, self.leg_end_mm, dt)
+        end_mm = self.leg_end_mm
+        if self.single_block and self.furthest_mm < self.move_end_mm < end_mm:
+            end_mm = self.move_end_mm
+            wanted = min(wanted, sqrt(self.bounds[3] * (end_mm - self.distance_mm)))
+        self.step(wanted, self.floor_mm, end_mm, dt)
         if self.distance_mm > self.furthest_mm:
             self._reach()
-        if self.distance_mm == self.leg_end_mm and wanted > 0:
-            self._enter(self.leg + 1)
+        if self.distance_mm == end_mm:
+            if end_mm < self.leg_end_mm:
+                self._end_block(self.line)
+            elif wanted > 0:
+                self._end_leg()
 
     def _reach(self) -> None:
         self.furthest_mm, self.progress = self.distance_mm, 100 * self.distance_mm / self.length_mm
@@ -319,7 +415,8 @@ class Follower(Cursor):
         if not self.plc.running:
             return
         if self.retracing:
-            self.place(min(max(self.nearest_mm, self.entry_mm), self.furthest_mm))
+            furthest_mm = max(self.furthest_mm, self.distance_mm)
+            self.place(min(max(self.nearest_mm, self.entry_mm), furthest_mm))
             self._fire(Trigger.ARRIVE if self.at_entry else Trigger.RELEASE)
             return
         if self.mode != ACTION:
@@ -332,7 +429,7 @@ class Follower(Cursor):
         """Goes to the entry while it is recalled, and otherwise to just short of the front."""
         if self.recall:
             goal = self.entry_mm
-        elif self.mode == FED:
+        elif self.mode == FED and not self.approaching:
             goal = max(self.furthest_mm - self.reentry_mm, self.floor_mm)
         else:
             goal = self.furthest_mm
@@ -343,6 +440,7 @@ class Follower(Cursor):
             if arrived:
                 self._take_up_leg()
                 self._load_leg()
+                self.approaching = False
         elif not arrived:
             self._fire(Trigger.RECALL)
         else:
@@ -358,16 +456,21 @@ class Follower(Cursor):
         speed = min(self.retrace_mm_s, self.bus_limits_mm_s[self.turning])
         speed *= self.override_percent / 100
         free = self.plc.running and self.fresh and (self.recall or self.may_feed)
-        arrived = self.approach(goal, speed if free else 0.0, self.entry_mm, self.leg_end_mm, dt)
-        if self.distance_mm > self.furthest_mm:
+        # After an abort, the tool may stand beyond the line that the job begins at.
+        end_mm = max(self.leg_end_mm, self.distance_mm)
+        arrived = self.approach(goal, speed if free else 0.0, self.entry_mm, end_mm, dt)
+        if self.distance_mm > self.furthest_mm and not self.approaching:
             self._reach()
         return arrived
 
     def _load_leg(self) -> None:
         """Where two legs meet, the row in hand may be the other's, with the other's words."""
-        row = int(self.legs[self.leg, 0])
-        if row < len(self.path) and self.distance_mm == self.stations[row]:
+        course = self.course
+        row = course.leg(self.leg)[0]
+        if row < course.rows and self.distance_mm == course.station(row):
             self.load_row(row)
+        elif self.approaching:
+            self.load_row(course.row_at(self.distance_mm, "right"))
 
 
 _STEPS: dict[Phase, Callable[[Follower, float], None]] = {
@@ -375,6 +478,7 @@ _STEPS: dict[Phase, Callable[[Follower, float], None]] = {
     Phase.MOVING: Follower._move,
     Phase.AT_ACTION: Follower._await_action,
     Phase.AT_END: Follower._finish,
+    Phase.RETURNING: Follower._return,
     Phase.RECALLING: Follower._retrace,
     Phase.AT_ENTRY: Follower._retrace,
     Phase.RETRACING: Follower._retrace,

@@ -17,6 +17,8 @@ class Operation(Block):
     """
 
     actions: ClassVar[tuple[str, ...]] = ()
+    opposites: ClassVar[dict[str, str]] = {}
+    """What each action becomes in a job that is cut backwards. Any other action bars that."""
 
     action: Input[dict[str, Any]] = Input(
         dict,
@@ -56,6 +58,10 @@ class Operation(Block):
     def perform(self, dt: float) -> bool:
         """Called each scan while the job runs with the axes on the path. True ends the action."""
         raise NotImplementedError
+
+
+def opposites_of(machine: Machine) -> dict[str, str]:
+    return {a: b for block in machine.blocks(Operation) for a, b in block.opposites.items()}
 
 
 def performers(machine: Machine, taken: dict[str, Block]) -> dict[str, str]:

@@ -17,6 +17,8 @@ class Phase(StrEnum):
     """On a leg with the process off: a rapid, an idle feed, or any move of a dry run."""
     AT_ACTION = auto()
     AT_END = auto()
+    RETURNING = auto()
+    """A dry run is over, and the axes are being taken back to its start point."""
     RECALLING = auto()
     """Going back along the path to the entry of the cut."""
     AT_ENTRY = auto()
@@ -37,6 +39,9 @@ class Trigger(StrEnum):
     ARRIVE = auto()
     RELEASE = auto()
     """No block wants the tool at the entry any longer."""
+    APPROACH = auto()
+    """The job begins in the middle of a cut, which the tool must follow to get there."""
+    RETURN = auto()
     HOME = auto()
     RESTART = auto()
     CLEAR = auto()
@@ -60,14 +65,27 @@ _INTERRUPTIONS = {
     Trigger.RESTART: Phase.LOCATING,
     Trigger.CLEAR: Phase.IDLE,
 }
-_FROM_LEG = {**_TO_LEG, Trigger.RECALL: Phase.RECALLING, **_INTERRUPTIONS}
+_FROM_LEG = {
+    **_TO_LEG,
+    Trigger.RECALL: Phase.RECALLING,
+    Trigger.APPROACH: Phase.RETRACING,
+    **_INTERRUPTIONS,
+}
 
 TRANSITIONS: dict[Phase, dict[Trigger, Phase]] = {
     Phase.IDLE: {**_TO_LEG, Trigger.CLEAR: Phase.IDLE},
     Phase.CUTTING: _FROM_LEG,
     Phase.MOVING: _FROM_LEG,
     Phase.AT_ACTION: _FROM_LEG,
-    Phase.AT_END: {Trigger.RECALL: Phase.RECALLING, **_INTERRUPTIONS},
+    Phase.AT_END: {
+        Trigger.RECALL: Phase.RECALLING,
+        Trigger.RETURN: Phase.RETURNING,
+        **_INTERRUPTIONS,
+    },
+    Phase.RETURNING: {
+        **dict.fromkeys((Trigger.RECALL, Trigger.HOME, Trigger.RESTART), Phase.RETURNING),
+        Trigger.CLEAR: Phase.IDLE,
+    },
     Phase.RECALLING: {**_TO_RECALL, **_INTERRUPTIONS},
     Phase.AT_ENTRY: {**_TO_RECALL, **_INTERRUPTIONS},
     Phase.RETRACING: {**_TO_LEG, **_TO_RECALL, **_INTERRUPTIONS},
@@ -89,6 +107,7 @@ TAGS: dict[Phase, Tags] = {
     Phase.MOVING: Tags(),
     Phase.AT_ACTION: Tags(),
     Phase.AT_END: Tags(),
+    Phase.RETURNING: Tags(),
     Phase.RECALLING: Tags(retracing=True),
     Phase.AT_ENTRY: Tags(retracing=True, at_entry=True),
     Phase.RETRACING: Tags(retracing=True),

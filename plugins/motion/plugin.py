@@ -5,6 +5,7 @@ from softplc import Block, PlantModel, Plot, Readout, hookimpl
 from .axis import Axis
 from .emergency_stop import EmergencyStop
 from .follower import Follower
+from .job.job import Job
 from .kinematics import Kinematics
 from .manual.planner import Planner
 from .move_axis import MoveAxis, MoveTable
@@ -21,6 +22,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "cartesian": Kinematics,
         "emergency_stop": EmergencyStop,
         "follower": Follower,
+        "job_start": Job,
         "move_axis": MoveAxis,
         "move_planner": Planner,
         "move_table": MoveTable,

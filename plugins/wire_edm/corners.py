@@ -41,6 +41,8 @@ class CornerControl(Block):
     cutting = Input(bool, source="path.cutting", delayed=True)
     words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
+    length_mm = Input(float, unit="mm", source="path.length_mm", delayed=True)
+    backwards = Input(bool, source="path.backwards", delayed=True)
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
 
     usually_on = Parameter(True, retain=True, doc="Until the program says M37 or M39")
@@ -109,12 +111,16 @@ class CornerControl(Block):
         starts, ends, allowed_mm = self.bends
         near_mm = ZONE_LAGS * self.free_lag_mm + ZONE_MM
         behind_mm = self.distance_mm - near_mm
-        first = ends.searchsorted(behind_mm - self.radius_mm)
-        last = starts.searchsorted(self.distance_mm + near_mm + REACTION_S * self.free_mm_s)
+        low_mm = behind_mm - self.radius_mm
+        high_mm = self.distance_mm + near_mm + REACTION_S * self.free_mm_s
+        if self.backwards:
+            low_mm, high_mm = self.length_mm - high_mm, self.length_mm - low_mm
+        first, last = ends.searchsorted(low_mm), starts.searchsorted(high_mm)
         if first >= last or not self.free_lag_mm:
             return 1.0
         # For a wire's radius after a bend the front is lopsided, and pushes the wire aside.
-        past = np.maximum(behind_mm - ends[first:last], 0) / self.radius_mm
+        left_at_mm = self.length_mm - starts[first:last] if self.backwards else ends[first:last]
+        past = np.maximum(behind_mm - left_at_mm, 0) / self.radius_mm
         share = float((allowed_mm[first:last] / self.free_lag_mm + past).min())
         return min(1.0, max(self.least_share, share))
 

@@ -54,6 +54,9 @@ class Controller:
         terminals = [tag for port in self.ports for tag in port.points.values()]
         self.engine = Engine(instances, terminals, machine.period_s, self._block_failed)
         self.tags = self.engine.tags
+        feeds = (feed for own in self.engine.wiring.feeds.values() for feed in own)
+        taken = {tag.name for feed in feeds for tag in feed.sources}
+        self._untaken = {f"cmd.{key}" for key in Buttons.declarations} - taken
         self._every = {instance.node: instance.every for instance in instances}
         plc.settle_scans = max(self._every.values()) + 1
         # A reset must outlast the slowest poll, or a slow drive would never hear of it.
@@ -88,7 +91,9 @@ class Controller:
         accepted = [(self.tags[name], self.tags[name].accept(v)) for name, v in values.items()]
         self.journal.append(("write", dict(values)))
         for tag, value in accepted:
-            if not isinstance(tag.declared, Command):
+            if tag.name in self._untaken and value != tag.read():
+                self.plc.refuse(tag.name, "no block of this machine takes this command")
+            elif not isinstance(tag.declared, Command):
                 tag.write(value)
             elif value:
                 tag.write(True)

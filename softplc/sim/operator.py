@@ -74,6 +74,8 @@ class Operator:
             # A job that lost its power before it was first saved has cut nothing, and starts again.
             self._started = self.plc.complete
             return self.plc.complete or not self._cut_anything
+        if any("cmd.go_start" in reason for reason in self.plc.unmet("start")) and self.plc.homed:
+            self.sim.press("go_start")
         pause_s = REACTION_S if self._started else GLANCE_S
         return self._insist("home" if self.plc.state == State.IDLE else "start", pause_s)
 
