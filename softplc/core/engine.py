@@ -106,11 +106,14 @@ class Engine:
         for instance in self.order:
             code.add(*self._copies(code, instance, delayed=True))
         stamp = f"{code.bind(stamps)}[%d] = {code.bind(time.perf_counter_ns)}()"
+        turn = 0
         for index, instance in enumerate(self.order):
             if stamps:
                 code.add(stamp % index)
             every = instance.every
-            due = f" and n % {every} == {index % every}" if every > 1 else ""
+            due = f" and n % {every} == {turn % every}" if every > 1 else ""
+            # Slow blocks take turns, which a block that a release adds must not shift.
+            turn += not instance.companion
             code.add(f"if not {code.bind(self.halted)}[{index}]{due}:")
             code.add(*self._guarded_scan(code, index), indent=1)
         if stamps:

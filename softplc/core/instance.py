@@ -28,6 +28,8 @@ class Instance:
     """The same for tags that begin with one of these: their entries could not be read."""
     locate_point: Callable[[str], Origin] | None = None
     """From a device point's tag to the line of its profile."""
+    companion: bool = False
+    """The description does not list it: it came with another block."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """The companion blocks whose usual name was taken, with the name that each has instead."""
 

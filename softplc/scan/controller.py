@@ -25,6 +25,7 @@ from softplc.core.states import Event
 from softplc.core.supervisor import Supervisor
 from softplc.core.values import WrongValueError
 from softplc.fieldbus.port import Port
+from softplc.machine.companions import BUILT_IN
 from softplc.machine.machine import Machine
 from softplc.scan.forcing import Forceable
 
@@ -44,6 +45,8 @@ class Controller:
         for port, device in zip(self.ports, machine.devices.values(), strict=True):
             port.attach(device)
         described = machine.instantiate("blocks")
+        for instance in described:
+            instance.companion = instance.locate("type") == BUILT_IN
         machine.set_up([instance.node for instance in described])
         self._buttons = Buttons("cmd", origin)
         own = [Instance(block) for block in (self._buttons, *self.ports)]
