@@ -31,6 +31,7 @@ from .pools import (
     TURNING,
     UNLIMITED_MM_S,
     WAY_OUT,
+    WORK_REQUEST,
     WORK_TOP,
 )
 from .process import Process
@@ -66,6 +67,7 @@ __all__ = [
     "TURNING",
     "UNLIMITED_MM_S",
     "WAY_OUT",
+    "WORK_REQUEST",
     "WORK_TOP",
     "Axis",
     "Column",

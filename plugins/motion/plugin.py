@@ -10,6 +10,7 @@ from .kinematics import Kinematics
 from .manual.planner import Planner
 from .move_axis import MoveAxis, MoveTable
 from .outline import outline
+from .work.points import StoredPoints
 from .work.systems import WorkSystems
 
 API_VERSION = 1
@@ -26,6 +27,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "move_axis": MoveAxis,
         "move_planner": Planner,
         "move_table": MoveTable,
+        "stored_points": StoredPoints,
         "work_systems": WorkSystems,
     }
 

@@ -79,6 +79,13 @@ MOVE_REQUEST: Pool[dict[str, Any]] = Pool(
     doc="Asks the planner for a move. The output is empty, but for one scan in which it is "
     "{'command': NAME, 'to': [{'x': 1.0}, ...]}, with waypoints in machine coordinates",
 )
+WORK_REQUEST: Pool[dict[str, Any]] = Pool(
+    "work_request",
+    _asking,
+    {},
+    doc="Selects a work system, or declares where the axes stand in it. The output is empty, but "
+    "for one scan in which it is {'command': NAME, 'system': 55, 'set': {'x': 0.0}}",
+)
 RELOCATE = Pool(
     "relocate",
     any,

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +20,20 @@ _STILL = 1e-6
 
 
 def check_travel(
-    program: Program, joints_of: Callable[[Floats], Floats], axes: dict[str, Axis]
+    program: Program,
+    joints_of: Callable[[Floats], Floats],
+    axes: dict[str, Axis],
+    watch: Callable[[Any, Floats, Floats], None],
 ) -> list[list[float]]:
-    """For each anchored axis, the least and the greatest start position from which it fits."""
+    """For each anchored axis, the least and the greatest start position from which it fits.
+
+    `watch` is given each batch of rows, poses and joints, which are slow to work out twice.
+    """
     path = Toolpath.of(program)
     zero = np.zeros(len(AXES))
     zero[[0, 1, 2, 5]] = path.poses[0, [0, 1, 2, 5]]
     start = joints_of(path.poses[:1]) - zero
+    watch(np.zeros(1, np.intp), path.poses[:1], start)
     low, high = start, start
     too_large: dict[int, int] = {}
     off_park: dict[int, int] = {}
@@ -33,6 +41,7 @@ def check_travel(
     anchored = np.array([letter in ANCHORED for letter in AXES])
     for rows, poses in path.sampled(_SAMPLING_MM):
         joints = joints_of(poses) - zero
+        watch(rows, poses, joints)
         low = np.minimum(np.minimum.accumulate(joints), low[-1])
         high = np.maximum(np.maximum.accumulate(joints), high[-1])
         outside = (low < least - park * anchored - _STILL) | (
@@ -65,6 +74,23 @@ def check_travel(
                 f"{AXES[column].upper()} from {rooms[column, 0]:.3f} to {rooms[column, 1]:.3f}"
             )
     return (rooms[anchored] + (-_STILL, _STILL)).tolist()  # type: ignore[no-any-return]
+
+
+def shortfall(
+    lows: Sequence[float],
+    highs: Sequence[float],
+    offsets: Sequence[float | None],
+    axes: dict[str, Axis],
+) -> tuple[float, str]:
+    """The most travel that a placed job lacks, and that in words. An offset of None is skipped."""
+    worst = 0.0, ""
+    for letter, low, high, offset in zip(AXES, lows, highs, offsets, strict=False):
+        if offset is not None and (axis := axes.get(letter)):
+            for reached, end, sign in zip((low, high), axis.travel, (-1, 1), strict=True):
+                if (missing := sign * (reached + offset - end)) > max(worst[0], _STILL):
+                    text = f"{letter.upper()} would reach {reached + offset:.3f}, which is "
+                    worst = missing, f"{text}{missing:.3f} {axis.unit} beyond its end at {end:g}"
+    return worst
 
 
 def _limits(axis: Axis | None) -> tuple[float, float, float]:

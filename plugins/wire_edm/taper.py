@@ -7,7 +7,21 @@ from typing import Any, Literal
 
 import numpy as np
 
-from softplc import MAY_START, InputError, Interlock, Machine, Origin, Output, Program, Setting
+from softplc import (
+    HOLD,
+    MAY_START,
+    Command,
+    Event,
+    Input,
+    InputError,
+    Interlock,
+    Machine,
+    Origin,
+    Output,
+    Program,
+    Setting,
+    Variable,
+)
 
 from ..motion import Column, Floats, Kinematics, Toolpath
 
@@ -15,6 +29,7 @@ UPRIGHT = 1e-7
 ROUNDING_DEG = 0.005
 """Programs round their points, so a taper written at the limit may come out just over it."""
 AT_ZERO_MM = 0.01
+AT_UPRIGHT_MM = 0.0005
 ARC_SAMPLES = 64
 
 
@@ -23,6 +38,14 @@ class Taper(Kinematics):
 
     X and Y place the lower guide; U and V place the upper guide relative to it.
     """
+
+    by_hand = Input(
+        bool,
+        source="planner.by_hand",
+        default=False,
+        delayed=True,
+        doc="The operator moves an axis",
+    )
 
     guides: Setting[str] = Setting(
         Literal["dies", "pulleys", "swivelling"],
@@ -40,6 +63,10 @@ class Taper(Kinematics):
     )
     max_angle_deg = Setting(float, unit="deg", low=0, high=60, doc="Steepest lean in any direction")
 
+    set_upright = Command("Declare that the wire is upright with U and V where they stand")
+
+    upright_u = Output(float, unit="mm", safe=HOLD, retain=True, doc="Added to U by `set_upright`")
+    upright_v = Output(float, unit="mm", safe=HOLD, retain=True, doc="Added to V by `set_upright`")
     angle_deg = Output(float, unit="deg", doc="The wire's lean")
     span_mm = Output(float, unit="mm", doc="Height from guide to guide")
     z_suits = Interlock(
@@ -47,6 +74,14 @@ class Taper(Kinematics):
         guards=[MAY_START],
         remedy="Jog Z to a height that `softplc check` gives for it",
     )
+    no_lean_by_hand = Interlock(
+        "U or V was moved by hand, and a job would undo that lean",
+        guards=[MAY_START],
+        remedy="Send U and V back, or press kinematics.set_upright if the wire is upright now",
+    )
+
+    leaned_by_hand = Variable(False)
+    last_lean = Variable([0.0, 0.0])
 
     thickness_mm: float
     below_mm: float
@@ -83,7 +118,7 @@ class Taper(Kinematics):
             x, y = x - radius * slope_y / secant * slope_x, y - radius * (secant - 1)
         elif self.guides == "swivelling":
             y = y - radius * ((1 + slope_y * slope_y / (1 + slope_x * slope_x)) ** 0.5 - 1)
-        return x, y, z, span * slope_x, span * slope_y, c
+        return x, y, z, span * slope_x + self.upright_u, span * slope_y + self.upright_v, c
 
     def check_poses(self, program: Program, path: Toolpath) -> None:
         slopes = _offsets_mm(path) / self.thickness_mm
@@ -141,16 +176,35 @@ class Taper(Kinematics):
         super().load(program)
         self.z_room = program.data.get("z_room", [-math.inf, math.inf])
 
+    def changed(self, event: Event) -> None:
+        super().changed(event)
+        self.last_lean = [self.at_u, self.at_v]
+
     def scan(self, dt: float) -> None:
+        if self.set_upright:
+            self._set_upright()
         super().scan(dt)
         self.span_mm = span_mm = self.below_mm + self.above_mm + self.at_z
         if self.plc.in_job:
-            self.z_suits = True
+            self.z_suits = self.no_lean_by_hand = True
             self.angle_deg = math.degrees(math.atan2(math.hypot(self.u, self.v), span_mm))
+            return
+        start_z = self.first.get("z", self.began_at.get("z", 0.0) if self.again else self.at_z)
+        self.z_suits = bool(self.plc.requested_owner) or self.z_room[0] <= start_z <= self.z_room[1]
+        if (lean := [self.at_u, self.at_v]) != self.last_lean:
+            upright = self.upright_u + self.shift_u, self.upright_v + self.shift_v
+            off_mm = min(math.dist(lean, upright), math.hypot(*lean))
+            self.leaned_by_hand = off_mm > AT_UPRIGHT_MM and (self.by_hand or self.leaned_by_hand)
+            self.last_lean = lean
+        self.no_lean_by_hand = not self.leaned_by_hand
+
+    def _set_upright(self) -> None:
+        if self.plc.in_job or self.manual_motion or not self.plc.homed:
+            why = "the machine must be homed, between jobs, and standing still"
+            self.plc.refuse(f"{self.name}.set_upright", why)
         else:
-            self.z_suits = (
-                bool(self.plc.requested_owner) or self.z_room[0] <= self.at_z <= self.z_room[1]
-            )
+            self.upright_u, self.upright_v = self.at_u - self.shift_u, self.at_v - self.shift_v
+            self.leaned_by_hand, self.judged, self.reaches = False, [], {}
 
 
 def _offsets_mm(path: Toolpath) -> Floats:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Callable
-from math import inf
 from typing import Any, ClassVar
 
 from softplc import (
@@ -63,6 +64,9 @@ class Probe(Touching):
     at_z = Input(
         float, unit="mm", source="kinematics.z", delayed=True, doc="The demand for the Z axis"
     )
+    turn_deg = Input(
+        float, unit="deg", source="kinematics.placed_deg", delayed=True, doc="The job's turn"
+    )
 
     toward_x = Parameter(1, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
     toward_y = Parameter(0, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
@@ -83,6 +87,9 @@ class Probe(Touching):
     found_y = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")
     found_z = Output(float, unit="mm", safe=HOLD, doc="Face, in machine coordinates")
     size_mm = Output(float, unit="mm", safe=HOLD, doc="The slot's width or the hole's diameter")
+    finding: Output[dict[str, Any]] = Output(
+        dict, safe=HOLD, doc="The same with where each touch was made, for the work systems"
+    )
 
     not_ready = Alarm(
         "The tool is not ready to touch", remedy="Check that it is there, and running"
@@ -214,7 +221,7 @@ class Probe(Touching):
         plc = self.plc
         if not plc.job_owner:
             # The path stands meanwhile. However slow a step is, it ends or trips an alarm.
-            plc.wait_for(f"The probe is at work ({self.name})", dt, within_s=inf)
+            plc.wait_for(f"The probe is at work ({self.name})", dt, within_s=math.inf)
         if not self.began_at:
             self._begin()
         elif self.length is None:
@@ -267,10 +274,28 @@ class Probe(Touching):
             self._finish()
 
     def _keep(self, found: dict[str, float]) -> None:
-        standing = self.at_x, self.at_y, self.at_z
-        for axis, at, gone in zip("xyz", standing, self._from_start(), strict=False):
+        began, turn = self._from_start(), cmath.rect(1, math.radians(self.turn_deg))
+        origin = complex(self.at_x, self.at_y) - complex(*began[:2]) * turn
+        finding: dict[str, Any] = {"number": self.finding.get("number", 0) + 1}
+        point = complex(found.get("x", began[0]), found.get("y", began[1]))
+        for axis, normal in (("x", 1), ("y", 1j)):
             if axis in found:
-                found[f"found_{axis}"] = at - gone + found.pop(axis)
+                reach, aside = found.pop(f"{axis}_reach", 0.0), found.pop(f"{axis}_aside", None)
+                centre = point
+                if aside is not None:
+                    centre = (found[axis] - reach) * normal + aside * 1j / normal
+                del found[axis]
+                # A turned program's X may be nearer to the machine's Y.
+                centre, across = origin + centre * turn, normal * turn
+                side, sign = ("x", across.real) if abs(across.real) > 0.7 else ("y", across.imag)
+                finding[side] = [centre.real, centre.imag, reach * math.copysign(1, sign)]
+                place = origin + point * turn
+                found[f"found_{side}"] = place.real if side == "x" else place.imag
+        if "z" in found:
+            found["found_z"] = float(self.at_z - began[2] + found.pop("z"))
+            if self.task["order"]["toward"][2] < 0:
+                finding["z"] = found["found_z"]
+        self.finding = finding | ({"deg": found["found_deg"]} if "found_deg" in found else {})
         for key, value in found.items():
             setattr(self, key, value)
         self.found = True

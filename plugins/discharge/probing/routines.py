@@ -37,7 +37,9 @@ class Go(NamedTuple):
 Routine = Generator[Touch | Go, Vector, dict[str, float]]
 """A set-up cycle: it yields steps, is told where each one ended, and returns what it found.
 
-In the result, `x`, `y` and `z` are places; other keys name the probe's tags.
+In the result, `x`, `y` and `z` are places; other keys name the probe's tags. A side face
+may add `x_aside` and `x_reach`, or the same for Y: the other coordinate at which it was touched,
+and the signed distance from the tool's centre to it.
 """
 
 
@@ -91,7 +93,19 @@ def edge(order: Order) -> Routine:
     # An end face has no radius to allow for.
     face = touched + direction * (0.0 if direction[2] else order.radius_mm)
     yield Go(face - direction * (order.standoff_mm if direction[2] else order.back_mm), False)
-    return {axis: face[AXES.index(axis)] for axis in "xyz" if direction[AXES.index(axis)]}
+    if direction[2]:
+        return {"z": face[2]}
+    return _side("x" if direction[0] else "y", touched, direction, order)
+
+
+def _side(axis: str, touched: Vector, direction: Vector, order: Order) -> dict[str, float]:
+    along = AXES.index(axis)
+    reach = direction[along] * order.radius_mm
+    return {
+        axis: touched[along] + reach,
+        f"{axis}_aside": touched[1 - along],
+        f"{axis}_reach": reach,
+    }
 
 
 def beside_corner(order: Order, axis: str) -> tuple[Vector, Vector]:
@@ -104,6 +118,7 @@ def beside_corner(order: Order, axis: str) -> tuple[Vector, Vector]:
 def corner(order: Order) -> Routine:
     """From off an outside corner, `reach_mm` brings the tool beside each face. Inside, it is 0."""
     point, diagonal = np.zeros((2, len(AXES)))
+    found: dict[str, float] = {}
     for axis in "xy":
         start, direction = beside_corner(order, axis)
         yield Go(start, False)
@@ -112,8 +127,9 @@ def corner(order: Order) -> Routine:
         yield Go(0 * start)
         point += direction * (touched @ direction + order.radius_mm)
         diagonal += direction
+        found |= _side(axis, touched, direction, order)
     yield Go(point - diagonal * order.back_mm, False)
-    return {"x": point[0], "y": point[1]}
+    return found
 
 
 def _middle(

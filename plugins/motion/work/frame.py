@@ -7,6 +7,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..toolpath import TOP_X, Floats, X
+
 PLACED = "xyzc"
 """The axes that have work coordinates. U and V have none: their zero is upright."""
 
@@ -14,6 +16,15 @@ PLACED = "xyzc"
 def heading(turn_deg: float) -> complex:
     """Multiplying a point x + iy by this turns it counter-clockwise."""
     return cmath.rect(1.0, math.radians(turn_deg))
+
+
+def turned(poses: Floats, turn_deg: float) -> Floats:
+    """A toolpath's poses, turned about its zero."""
+    poses = poses.copy()
+    for column in (X, TOP_X):
+        flat = (poses[:, column] + 1j * poses[:, column + 1]) * heading(turn_deg)
+        poses[:, column], poses[:, column + 1] = flat.real, flat.imag
+    return poses
 
 
 class Frame(NamedTuple):
