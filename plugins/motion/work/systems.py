@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from softplc import HOLD, Command, Event, Input, Machine, Output, Parameter, Variable
@@ -100,10 +100,12 @@ class WorkSystems(Operation):
 
     letters: str
     wraps: bool
+    described_deg: float
 
     def setup(self, machine: Machine) -> None:
         axes = machine.blocks(Axis)
-        self.letters = "".join(axis.letter for axis in axes if len(axis.letter) == 1)
+        self.letters = "".join(axis.letter for axis in axes if axis.letter in set(PLACED))
+        self.described_deg = self.rotation_deg
         self.wraps = any(getattr(axis, "wrapped", False) for axis in axes)
 
     def perform(self, dt: float) -> bool:
@@ -113,10 +115,9 @@ class WorkSystems(Operation):
     def changed(self, event: Event) -> None:
         if event == Event.RESTORE:
             self._publish()
-        elif event == Event.FINISH and not (self.plc.dry_run or self.plc.job_owner):
-            if self.face and self.placement.get("face") == self.face:
-                self.face = {}
-                self._publish()
+        elif event == Event.FINISH and not self.plc.dry_run:
+            self.face = {} if self.placement.get("face") == self.face else self.face
+            self._publish()
 
     def scan(self, dt: float) -> None:
         if self.action:
@@ -140,6 +141,8 @@ class WorkSystems(Operation):
 
     def _take_writes(self) -> None:
         wanted_deg = self.rotation_deg if self.rotation_deg != self.shown_deg else None
+        if not self.shown_system and wanted_deg == self.described_deg and self.systems:
+            wanted_deg = None  # The description's value is only for a machine with nothing saved.
         if self.shown_system and self.system != self.shown_system:
             self._select(f"{self.name}.system", self.system)
         if wanted_deg is not None and wanted_deg != self._zero.rotation_deg:
@@ -218,7 +221,7 @@ class WorkSystems(Operation):
         if self._change(command, lambda zero: zero.skewed(skew_deg), why):
             self.first_finding = {}
 
-    def _nothing_found(self, keys: Any) -> str:
+    def _nothing_found(self, keys: Iterable[str]) -> str:
         if not self.plc.homed:
             return "home the machine first"
         if self.found and any(key in self.finding for key in keys):
@@ -226,9 +229,7 @@ class WorkSystems(Operation):
         return "the last probe cycle found no such point; run one first"
 
     def _lacking(self, needed: str) -> str:
-        missing = [
-            letter for letter in needed if letter not in self.letters or letter not in PLACED
-        ]
+        missing = [letter for letter in needed if letter not in self.letters]
         return f"this machine has no work coordinate {missing[0].upper()}" if missing else ""
 
     @property

@@ -73,9 +73,8 @@ class Zero:
         """About its zero, which stays."""
         x, y, *_ = self.frame
         both = self.known.keys() >= {"x", "y"}
-        return Zero(
-            self.known | ({"x": [x, y, 0.0], "y": [x, y, 0.0]} if both else {}), rotation_deg
-        )
+        pivot = {"x": [x, y, 0.0], "y": [x, y, 0.0]} if both else {}
+        return Zero(self.known | pivot, rotation_deg)
 
     def skewed(self, skew_deg: float) -> Zero:
         """The touched points keep their coordinates, so the zero moves to the true corner."""
