@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from softplc import Program
+from softplc import Machine, Program
 
+from .axis import Axis
 from .toolpath import TOP_X, TOP_Y, Floats, Kind, Toolpath, X, Y
 
 CHORD_MM = 0.005
@@ -25,6 +26,11 @@ def outline(program: Program) -> dict[str, Floats]:
     if not np.allclose(cut[:, :2], cut[:, 2:], rtol=0, atol=1e-6, equal_nan=True):
         lines["Top"] = cut[:, 2:]
     return lines
+
+
+def table_travel(machine: Machine) -> tuple[tuple[float, float], tuple[float, float]] | None:
+    travels = {axis.letter: axis.travel for axis in machine.blocks(Axis)}
+    return (travels["x"], travels["y"]) if travels.keys() >= {"x", "y"} else None
 
 
 def _strokes(points: Floats, drawn: np.ndarray) -> Floats:

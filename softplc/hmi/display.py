@@ -40,8 +40,16 @@ class Plot:
     `outline` runs outside the scan, once for each program. It gives label to an (n, 2) array of
     points to join, in which a row of NaN lifts the pen. A line takes the colour of the mark with
     its label, and is dashed if there is none.
+
+    With `placed_by`, the tags of an X, a Y and an angle in degrees, the outline and the marks are
+    turned by the angle and moved there. `tool` and `zero` are the tags of two more points, and
+    `travel` gives the low and high end in X and in Y; those three are not moved.
     """
 
     label: str
     marks: Mapping[str, tuple[str, str]]
     outline: Callable[[Program], Mapping[str, NDArray[Any]]] | None = None
+    placed_by: tuple[str, str, str] | None = None
+    tool: tuple[str, str] | None = None
+    zero: tuple[str, str] | None = None
+    travel: Callable[[Any], tuple[tuple[float, float], tuple[float, float]] | None] | None = None
