@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from softplc.cli.arguments import machine_command
-from softplc.files.errors import Problems
+from softplc.files.errors import InputError, Origin, Problems
 
 if TYPE_CHECKING:
     from softplc.machine.machine import Machine
@@ -29,6 +29,13 @@ _PORT = click.IntRange(0, 65535)
 )
 @click.option("--modbus-port", type=_PORT, metavar="N", help="Default 5020; 0 picks a free one.")
 @click.option("--http-port", type=_PORT, metavar="N", help="Default 8080; 0 picks a free one.")
+@click.option(
+    "--fault",
+    "faults",
+    multiple=True,
+    metavar="KIND@START[+DURATION]",
+    help="With --sim: inject a fault, in seconds after the process begins.",
+)
 def command(
     machine: Machine,
     program_file: str | None,
@@ -37,6 +44,7 @@ def command(
     state: Path | None,
     modbus_port: int | None,
     http_port: int | None,
+    faults: tuple[str, ...],
 ) -> None:
     """Run the controller in real time. Nothing moves until it is told to."""
     import structlog
@@ -46,6 +54,8 @@ def command(
     from softplc.runtime.service import Launch, serve
     from softplc.scan.notices import configure_logging
 
+    if faults and not sim:
+        raise InputError(Origin("--fault"), "faults are for the simulated machine; add --sim")
     configure_logging()
     program = machine.load_program(program_file, **options) if program_file else None
     problems = Problems()
@@ -55,8 +65,9 @@ def command(
     for warning in program.warnings if program else ():
         click.echo(f"warning: {warning}", err=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    launch = Launch(machine, program, options, sim, state, modbus_port, http_port, faults)
     try:
-        serve(Launch(machine, program, options, sim, state, modbus_port, http_port), click.echo)
+        serve(launch, click.echo)
     except KeyboardInterrupt:
         pass
     except ProcessLostError as error:

@@ -68,6 +68,13 @@ class PlantModel(Node):
         """The stock has been cut or touched, so loading a program no longer replaces it."""
         return False
 
+    def save_work(self) -> Any:
+        """What has been cut, as plain data. Variables and outputs outlast a restart without it."""
+        return None
+
+    def load_work(self, saved: Any) -> None:
+        """Takes back what `save_work` gave before a restart, unless that was None."""
+
     def trace(self) -> dict[str, float]:
         """This model's columns of the trace, as they truly are now."""
         return {}

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import select
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from multiprocessing.process import BaseProcess
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import structlog
 
 from softplc.core.alarms import Notice
 from softplc.core.program import Program
 from softplc.fieldbus.bus import Bus, Connect, connect_real
+from softplc.files.errors import Origin
 from softplc.machine.machine import Machine
 from softplc.runtime import children
 from softplc.scan.channel import Channel
@@ -28,10 +28,13 @@ from softplc.scan.retention.store import Store
 from softplc.scan.timing import PluginTimer
 from softplc.sim.lasting_plant import LastingPlant
 from softplc.sim.plant import Plant
+from softplc.sim.remote import PlantRemote
 from softplc.sim.server import PlantServer
 
 BATCH_QUEUE_BYTES = 4 * 2**20
 ENABLE_WITHIN_S = 1.0
+SAVES_WITHIN_S = 5.0
+"""The time that the plant has to write down its workpiece."""
 
 log = structlog.get_logger()
 
@@ -49,6 +52,7 @@ class Runtime(ScanClient):
         program: Program | None = None,
         sim: bool = False,
         state: Path | None = None,
+        faults: Sequence[str] = (),
     ) -> None:
         self.state = state
         self._controller = controller = Controller(machine)
@@ -58,11 +62,13 @@ class Runtime(ScanClient):
         try:
             self._recall(program)
             super().__init__(controller, self._retention, self._store)
-            self._plant = self._make_plant() if sim else None
+            self._plant = self._make_plant(faults) if sim else None
         except BaseException:
             if self._store:
                 self._store.close()
             raise
+        self.plant: PlantRemote | None = None
+        """The simulated machine's own keys, once it runs."""
         self.processes: dict[str, BaseProcess] = {}
         self._ends: dict[str, socket.socket] = {}
         self._heard = 0, time.monotonic()
@@ -76,12 +82,16 @@ class Runtime(ScanClient):
             self._controller.report("store_damaged", damage)
         self._retention.apply(saved, self._store)
 
-    def _make_plant(self) -> Plant:
+    def _make_plant(self, faults: Sequence[str]) -> Plant:
         setup = self.program.setup if self.program else {}
-        if not self.state:
-            return Plant(self.machine, setup)
+        plant = self._recall_plant(setup, self.state) if self.state else Plant(self.machine, setup)
+        for number, fault in enumerate(faults, 1):
+            plant.inject(fault, Origin("--fault", number))
+        return plant
+
+    def _recall_plant(self, setup: dict[str, Any], state: Path) -> Plant:
         interrupted = self._controller.plc.in_job
-        plant = LastingPlant(self.machine, setup, self.state / "plant", revive=interrupted)
+        plant = LastingPlant(self.machine, setup, state / "plant", interrupted)
         if interrupted and not plant.revived:
             log.warning("plant", text="the simulated machine is new; stop the job and start afresh")
         return plant
@@ -100,7 +110,8 @@ class Runtime(ScanClient):
         for name, end in reversed(self._ends.items()):
             with contextlib.suppress(OSError):
                 end.shutdown(socket.SHUT_WR)
-            children.end(self.processes[name], self.machine.description.scan.hang_s)
+            hang_s = self.machine.description.scan.hang_s
+            children.end(self.processes[name], hang_s + SAVES_WITHIN_S * (name == "plant"))
         self._logger.join()
         for end in self._ends.values():
             end.close()
@@ -112,6 +123,7 @@ class Runtime(ScanClient):
         server = PlantServer(self._plant, relocate=True)
         ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         self._fork("plant", lambda: server.serve(theirs), ours)
+        self.plant = PlantRemote(self._plant, ours, lambda: bool(self["plc.in_job"]))
         theirs.close()
         server.close()
         return server.connect
@@ -145,8 +157,8 @@ class Runtime(ScanClient):
 
     def load(self, program: Program) -> None:
         super().load(program)
-        if self._plant and self.program is program:
-            self._ends["plant"].send(json.dumps(program.setup).encode())
+        if self.plant and self.program is program:
+            self.plant.offer(program.setup)
 
     def poll(self, timeout_s: float) -> None:
         """Takes the scan's messages and acts as its watchdog. Call it several times a second."""
@@ -162,6 +174,8 @@ class Runtime(ScanClient):
             else:
                 for listener in self.listeners:
                     listener(Notice(*body))
+        if self.plant:
+            self.plant.poll()
         self._watch()
 
     def _watch(self) -> None:

@@ -44,6 +44,7 @@ class Launch:
     state: Path | None
     modbus_port: int | None
     http_port: int | None
+    faults: tuple[str, ...] = ()
 
 
 def serve(launch: Launch, ready: Callable[[str], None]) -> None:
@@ -53,7 +54,7 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
     with contextlib.ExitStack() as stack:
         # The forks come first, so that no child holds a lock, a port or half a thread.
         compiler = stack.enter_context(Compiler(machine))
-        runtime = Runtime(machine, launch.program, launch.sim, state=state)
+        runtime = Runtime(machine, launch.program, launch.sim, state, launch.faults)
         register_map = RegisterMap(machine, runtime.tags)
         folder = ProgramFolder(_programs_path(launch, stack))
         history = History(state / "history.sqlite" if state else None)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import itertools
+import math
 import struct
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -11,23 +13,26 @@ from pathlib import Path
 from typing import Any
 
 from softplc.fieldbus.device import Device
-from softplc.files.errors import InputError
+from softplc.files.errors import InputError, Origin
 from softplc.machine.description import BlockEntry
 from softplc.machine.machine import Machine
 from softplc.scan.plain_data import from_json, to_json
 from softplc.scan.retention import version1
 from softplc.scan.retention.facts import is_shipped, written_by_user
+from softplc.sim.model_state import capture_models, restore_models
 from softplc.sim.plant import Plant
 from softplc.sim.virtual_device import VirtualDevice
 
 MAX_STEPS = 500_000
-"""Living them again takes most of a minute, so a longer life is not kept."""
+"""Living them again takes most of a minute, so a longer life is not logged."""
 MAX_BYTES = 256 * 2**20
 FLUSH_S = 0.02
 _MAGIC = b"softplc-plant 2 "
 _ENTRY = struct.Struct(">IHI")
 """The step, who is addressed, and the length of what follows."""
-_HEAD, _SETUP = 0xFFFF, 0xFFFE
+_HEAD, _SETUP, _KEY, _WORTH_KEEPING, _AT_REST = range(0xFFFF, 0xFFFA, -1)
+"""Other numbers are devices."""
+_KEYS = "offer", "inject", "inject_now", "clear_faults"
 
 _Entry = tuple[int, int, bytes]
 
@@ -43,39 +48,55 @@ class _NotingDevice(VirtualDevice):
 
 
 class LastingPlant(Plant):
-    """The plant is deterministic, so it keeps only the requests that it got, and takes them again.
+    """The plant is deterministic, so it logs the requests that it gets, and can take them again.
 
-    With `revive` it becomes the machine that `path` tells of, if there is one; otherwise a new one.
+    When it is closed it also writes itself down at rest, which is quick to read and has no limit of
+    age. It becomes the machine that `path` tells of if a job was `interrupted`, or if that machine
+    held work or had a fault in force. Otherwise it is a new one.
     """
 
     def __init__(
-        self, machine: Machine, setup: Mapping[str, Any], path: Path, revive: bool
+        self, machine: Machine, setup: Mapping[str, Any], path: Path, interrupted: bool
     ) -> None:
         self._path, self._unwritten = path, list[bytes]()
         self._compressor, self._mode = zlib.compressobj(1), "wb"
         self._flush_every = max(1, round(FLUSH_S / machine.period_s))
-        past = _entries(path) if revive else iter(())
-        head, (_, _, head_then) = _head(machine), next(past, (0, _HEAD, b""))
-        names = _devices_then(head_then, machine)
-        self.revived = names is not None
-        first = next(past, None) if self.revived else None
-        setup = from_json(first[2]) if first else setup
-        self.steps, self._living = 0, False
-        self._note(_HEAD, head)
-        self._note(_SETUP, to_json(dict(setup)))
-        super().__init__(machine, setup)
-        devices = [self.devices[name] for name in names or ()]
-        for step, target, data in past if first else ():
+        self.steps, self._living, self._worth_keeping = 0, False, False
+        names, past = _past(path, machine, interrupted)
+        stocked = next(past, None)
+        self.revived = stocked is not None
+        first = from_json(stocked[2]) if stocked else setup
+        self._note(_HEAD, _head(machine))
+        self._note(_SETUP, to_json(dict(first)))
+        super().__init__(machine, first)
+        if self.revived:
+            self._live_again(past, [self.devices[name] for name in names])
+            if setup and not interrupted:
+                self.offer(setup)
+        self._living = True
+
+    def _live_again(self, past: Iterator[_Entry], devices: list[VirtualDevice]) -> None:
+        for step, target, data in past:
             while self.steps < min(step, MAX_STEPS):
                 self.step()
             if target == _SETUP:
                 self.restock(from_json(data))
-            else:
+            elif target == _KEY and (pressed := from_json(data))[0] in _KEYS:
+                getattr(self, pressed[0])(pressed[1])
+            elif target == _AT_REST and not step:
+                self._unwritten.append(_packed(0, target, data))
+                self._wake(from_json(data))
+            elif target < len(devices):
                 devices[target].answer(data)
         # The controller was away for long enough that every watchdog has run out.
-        for _ in range(round(self.revived / self.period_s)):
+        for _ in range(round(1 / self.period_s)):
             self.step()
-        self._living = True
+
+    def _wake(self, rest: dict[str, Any]) -> None:
+        self._offered = rest["offered"]
+        restore_models(self.models, rest["models"])
+        for fault in rest["faults"]:
+            super().inject_now(fault)
 
     def make_device(self, device: Device) -> VirtualDevice:
         index = list(self.machine.devices).index(device.name)
@@ -85,16 +106,60 @@ class LastingPlant(Plant):
         self._note(_SETUP, to_json(dict(self._offered if setup is None else setup)))
         super().restock(setup)
 
+    def offer(self, setup: Mapping[str, Any]) -> None:
+        # Otherwise it comes to a new workpiece, which is noted.
+        if self.holds_work:
+            self._note(_KEY, to_json(["offer", dict(setup)]))
+        super().offer(setup)
+
+    def inject(self, fault: str, origin: Origin | None = None) -> None:
+        super().inject(fault, origin)
+        self._note(_KEY, to_json(["inject", fault]))
+
+    def inject_now(self, fault: str) -> None:
+        super().inject_now(fault)
+        self._note(_KEY, to_json(["inject_now", fault]))
+
+    def clear_faults(self, name: str = "") -> None:
+        super().clear_faults(name)
+        self._note(_KEY, to_json(["clear_faults", name]))
+
     def step(self) -> None:
         super().step()
-        if self._living and self._unwritten and not self.steps % self._flush_every:
-            # The controller raises the alarm for a failing disk, and the plant must go on.
-            with contextlib.suppress(OSError):
-                self._flush()
+        if self._living and not self.steps % self._flush_every:
+            self._judge_worth()
+            if self._unwritten:
+                # The controller raises the alarm for a failing disk, and the plant must go on.
+                with contextlib.suppress(OSError):
+                    self._flush()
+
+    def close(self) -> None:
+        if self.steps > MAX_STEPS:
+            self.steps, self._unwritten, self._worth_keeping = 0, [], False
+            self._compressor, self._mode = zlib.compressobj(1), "wb"
+            self._note(_HEAD, _head(self.machine))
+            self._note(_SETUP, to_json(dict(self._stocked)))
+        self._judge_worth()
+        lasting = (w.text for w in self._windows if w.open and w.end_s == math.inf)
+        rest = {
+            "stocked": dict(self._stocked),
+            "offered": dict(self._offered),
+            "models": capture_models(self.models),
+            "faults": [text.partition("@")[0] for text in lasting],
+        }
+        self._note(_AT_REST, to_json(rest))
+        with contextlib.suppress(OSError):
+            self._flush()
+
+    def _judge_worth(self) -> None:
+        worth = self.holds_work or any(window.open for window in self._windows)
+        if worth != self._worth_keeping:
+            self._worth_keeping = worth
+            self._note(_WORTH_KEEPING, bytes([worth]))
 
     def _note(self, target: int, data: bytes) -> None:
         if self.steps <= MAX_STEPS + self._flush_every:
-            self._unwritten.append(_ENTRY.pack(self.steps, target, len(data)) + data)
+            self._unwritten.append(_packed(self.steps, target, data))
 
     def _flush(self) -> None:
         data, self._unwritten = b"".join(self._unwritten), []
@@ -104,6 +169,29 @@ class LastingPlant(Plant):
         with self._path.open(self._mode) as file:
             file.write(self._compressor.compress(data) + self._compressor.flush(zlib.Z_SYNC_FLUSH))
         self._mode = "ab"
+
+
+def _packed(step: int, target: int, data: bytes) -> bytes:
+    return _ENTRY.pack(step, target, len(data)) + data
+
+
+def _past(path: Path, machine: Machine, interrupted: bool) -> tuple[list[str], Iterator[_Entry]]:
+    """The devices that the entries count, and the entries to take again, from a set-up on."""
+    entries = _entries(path)
+    last = next(entries, (0, _HEAD, b""))
+    names, worth_keeping = _devices_then(last[2], machine), False
+    if names is not None and interrupted:
+        # A job goes on best on the very same machine, down to its random draws.
+        return names, entries
+    for last in entries:
+        if last[1] == _WORTH_KEEPING:
+            worth_keeping = any(last[2])
+    if names is None or not worth_keeping:
+        return [], iter(())
+    _, target, data = last
+    if target != _AT_REST:
+        return names, itertools.islice(_entries(path), 1, None)
+    return names, iter([(0, _SETUP, to_json(from_json(data)["stocked"])), (0, _AT_REST, data)])
 
 
 def _built(machine: Machine) -> list[Any]:

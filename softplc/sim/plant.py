@@ -18,8 +18,21 @@ from softplc.fieldbus.device import Device
 from softplc.files.errors import InputError, Origin, nearest, suggest
 from softplc.machine.machine import Machine
 from softplc.machine.plugins import blaming
-from softplc.sim.faults import Switch, Window, parse_fault, watch_reads
+from softplc.sim.faults import (
+    MAX_PENDING,
+    Injection,
+    Switch,
+    Window,
+    is_named,
+    parse_fault,
+    watch_reads,
+)
 from softplc.sim.virtual_device import VirtualDevice
+
+_OF_DEVICES = {
+    "connected": Fault("link_loss", "A device, or every one, stops answering"),
+    "powered": Fault("power_loss", "A device, or the whole machine, loses its power"),
+}
 
 
 class Plant:
@@ -60,8 +73,8 @@ class Plant:
 
     def step(self) -> None:
         """Lets one scan period pass."""
-        if self._windows and self.bench.began_s is not None:
-            self._switch_faults(self.bench.time_s - self.bench.began_s)
+        if self._windows:
+            self._switch_faults()
         for device in self._devices:
             device.apply(self.period_s)
         self.engine.run(self.steps)
@@ -106,8 +119,11 @@ class Plant:
     def holds_work(self) -> bool:
         return any(model.holds_work() for model in self.models.values())
 
+    def close(self) -> None:
+        """Its process is about to end."""
+
     def _set_up(self, setup: Mapping[str, Any]) -> None:
-        self._offered = setup
+        self._offered = self._stocked = setup
         for model in self.models.values():
             with _blamed(model):
                 setup = model.amend_setup(setup)
@@ -116,18 +132,60 @@ class Plant:
     def inject(self, fault: str, origin: Origin | None = None) -> None:
         """Schedules `KIND[:TARGET]@START[+DURATION]`, in seconds after the process begins."""
         origin = origin or Origin("--fault")
-        kind, target, start_s, duration_s = parse_fault(fault, origin)
+        window = self._window(fault, parse_fault(fault, origin), origin)
+        for switch in window.switches:
+            if isinstance(switch[0], PlantModel):
+                watch_reads(switch, self._felt)
+                window.felt = False
+        self.injected.append(window)
+        self._windows.append(window)
+
+    def inject_now(self, fault: str) -> None:
+        """As `inject`, but the start counts from now, and may be left out."""
+        self._windows = self._pending()
+        self._windows.append(self.plan_fault(fault, len(self._windows)))
+
+    def plan_fault(self, fault: str, pending: int) -> Window:
+        """What `inject_now` would schedule. It changes nothing."""
+        origin = Origin("fault")
+        if pending >= MAX_PENDING:
+            raise InputError(origin, f"{MAX_PENDING} faults are pending already; clear some")
+        window = self._window(fault, parse_fault(fault, origin, needs_start=False), origin)
+        window.since_s = self.bench.time_s
+        return window
+
+    def clear_faults(self, name: str = "") -> None:
+        """Ends the faults of that text or kind, or all, and drops those still to come."""
+        for window in self._windows:
+            if not name or is_named(window.text, name):
+                window.end_s = -math.inf
+
+    def known_faults(self) -> list[dict[str, Any]]:
+        """Each `KIND` and `KIND:TARGET` that makes a difference on this machine."""
+        found = []
+        for kind, (fault, targets) in self._faults().items():
+            names = [] if fault.targeted else [kind]
+            if fault.targeted or len(targets) > 1:
+                names += [f"{kind}:{target}" for target in targets]
+            found += [{"fault": n, "doc": fault.doc, "momentary": fault.momentary} for n in names]
+        return found
+
+    def status(self) -> dict[str, Any]:
+        """What someone who stands at the machine knows, as plain data."""
+        pending = [{"fault": window.text, "in_force": window.open} for window in self._pending()]
+        return {"holds_work": self.holds_work, "pending": pending}
+
+    def _pending(self) -> list[Window]:
+        return [w for w in self._windows if w.open or w.elapsed_s(self.bench) < w.end_s]
+
+    def _window(self, text: str, injection: Injection, origin: Origin) -> Window:
+        kind, target, start_s, duration_s = injection
         switches, momentary = self._switches(kind, target, origin)
         if duration_s is None:
             duration_s = 0.0 if momentary else math.inf
         end_s = start_s + max(duration_s, self.period_s)
         stretched = duration_s < self.period_s and not momentary
-        of_models = [switch for switch in switches if isinstance(switch[0], PlantModel)]
-        for switch in of_models:
-            watch_reads(switch, self._felt)
-        window = Window(fault, switches, start_s, end_s, stretched, felt=not of_models)
-        self.injected.append(window)
-        self._windows.append(window)
+        return Window(text, switches, start_s, end_s, stretched, felt=True)
 
     def _felt(self, switch: Switch) -> None:
         for window in self._windows:
@@ -173,29 +231,37 @@ class Plant:
             with _blamed(model):
                 model.draw(axes)
 
-    def _switches(self, kind: str, target: str, origin: Origin) -> tuple[list[Switch], bool]:
-        known: dict[str, dict[str, Switch]] = {
-            "link_loss": {name: (d, "connected", False) for name, d in self.devices.items()},
-            "power_loss": {name: (d, "powered", False) for name, d in self.devices.items()},
+    def _faults(self) -> dict[str, tuple[Fault, dict[str, Switch]]]:
+        """By kind: its declaration, and what it switches on each target."""
+        known: dict[str, tuple[Fault, dict[str, Switch]]] = {
+            fault.kind: (fault, {name: (d, key, False) for name, d in self.devices.items()})
+            for key, fault in _OF_DEVICES.items()
         }
-        known["power_loss"]["controller"] = self.bench, "powered", False
-        declared: dict[str, Fault] = {}
+        known["power_loss"][1]["controller"] = self.bench, "powered", False
         for name, model in self.models.items():
-            for key, offered in model.declared(Fault):
-                declared[offered.kind] = offered
-                known.setdefault(offered.kind, {})[name.rpartition(".")[2]] = model, key, True
+            for key, fault in model.declared(Fault):
+                targets = known[fault.kind][1] if fault.kind in known else {}
+                known[fault.kind] = fault, targets | {name.rpartition(".")[2]: (model, key, True)}
+        return known
+
+    def _switches(self, kind: str, target: str, origin: Origin) -> tuple[list[Switch], bool]:
+        known = self._faults()
         if kind not in known:
             raise InputError(origin, f"this machine has no fault '{kind}'; {suggest(kind, known)}")
-        fault, targets = declared.get(kind), known[kind]
-        if (target or (fault and fault.targeted)) and target not in targets:
+        fault, targets = known[kind]
+        if (target or fault.targeted) and target not in targets:
             choices = ", ".join(nearest(target, targets))
             raise InputError(origin, f"write {kind}:NAME, with NAME one of {choices}")
         switches = [targets[target]] if target else list(targets.values())
-        return switches, bool(fault and fault.momentary)
+        return switches, fault.momentary
 
-    def _switch_faults(self, elapsed_s: float) -> None:
-        elapsed_s += self.period_s / 1000
-        changed = [w for w in self._windows if w.open != (w.start_s <= elapsed_s < w.end_s)]
+    def _switch_faults(self) -> None:
+        bench, slack_s = self.bench, self.period_s / 1000
+        changed = [
+            window
+            for window in self._windows
+            if window.open != (window.start_s <= window.elapsed_s(bench) + slack_s < window.end_s)
+        ]
         if changed:
             for window in changed:
                 window.open, window.fired = not window.open, True

@@ -11,6 +11,8 @@ import select
 import socket
 import time
 
+import structlog
+
 from softplc.fieldbus.bus import connect_real
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.load import Address, group_by_address
@@ -18,18 +20,20 @@ from softplc.fieldbus.transport import Transport
 from softplc.files.errors import InputError
 from softplc.scan.clock import RealClock, take_priority
 from softplc.sim.plant import Plant
+from softplc.sim.remote import MAX_MESSAGE_BYTES
 from softplc.sim.responder import Responder
 from softplc.sim.terminal import PseudoTerminal
 
 MAX_CONNECTIONS = 64
-MAX_SETUP_BYTES = 1 << 20
+STATUS_EVERY_S = 0.02
+_KEYS = "offer", "restock", "inject_now", "clear_faults"
 
 
 class PlantServer:
     """Serves at the description's addresses, or with `relocate` at free ones on this computer."""
 
     def __init__(self, plant: Plant, relocate: bool) -> None:
-        self.plant = plant
+        self.plant, self._told = plant, plant.status()
         self.bound: dict[Address, Address] = {}
         self._listeners: dict[socket.socket, list[Device]] = {}
         self._peers: dict[socket.socket | PseudoTerminal, Responder] = {}
@@ -57,15 +61,19 @@ class PlantServer:
         return connect_real(self.bound[address], devices)
 
     def serve(self, lifeline: socket.socket) -> None:
-        """Runs until `lifeline` is closed at its other end. A message on it is a new set-up."""
+        """Runs until `lifeline` is closed at its other end, where a `PlantRemote` may be."""
         take_priority(max(0, self.plant.machine.description.scan.priority - 1))
         gc.freeze()
         clock = RealClock(self.plant.period_s)
+        every = max(1, round(STATUS_EVERY_S / self.plant.period_s))
         with contextlib.closing(self):
             while self._wait(lifeline, clock.remaining_s()):
                 if clock.remaining_s() <= 0:
                     clock.wait()
                     self.plant.step()
+                    if not self.plant.steps % every:
+                        self._tell(lifeline)
+        self.plant.close()
 
     def close(self) -> None:
         for end in (*self._listeners, *self._peers):
@@ -78,15 +86,31 @@ class PlantServer:
         ends = [lifeline, *self._listeners, *self._peers]
         for ready in select.select(ends, [], [], max(0.0, timeout_s))[0]:
             if ready is lifeline:
-                if not (message := _read(lifeline, MAX_SETUP_BYTES)):
+                if not (message := _read(lifeline, MAX_MESSAGE_BYTES)):
                     return False
-                self.plant.restock(json.loads(message))
+                self._obey(*json.loads(message))
             elif ready in self._listeners:
                 self._accept(ready)
             elif (data := _read(ready, 4096)) is not None and not self._peers[ready].hear(data):
                 del self._peers[ready]
                 ready.close()
         return True
+
+    def _obey(self, key: str, argument: object) -> None:
+        assert key in _KEYS
+        try:
+            getattr(self.plant, key)(argument)
+        except InputError as error:
+            # The remote checks the text, but faults sent in a burst can still be too many.
+            if key != "inject_now":
+                raise
+            structlog.get_logger().warning("plant", text=str(error))
+
+    def _tell(self, lifeline: socket.socket) -> None:
+        if (status := self.plant.status()) != self._told:
+            with contextlib.suppress(BlockingIOError, ConnectionError):
+                lifeline.send(json.dumps(status).encode(), socket.MSG_DONTWAIT)
+                self._told = status
 
     def _listen(self, address: Address, devices: list[Device]) -> Address:
         family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -13,6 +13,7 @@ from softplc import Schema
 COLLISION_MM = 0.03
 """A touch presses less far than this, and the machine springs back."""
 MAX_HOLES = 50
+METAL = "#8d99a6"
 
 Place = Annotated[float, Field(ge=-10_000, le=10_000)]
 Length = Annotated[float, Field(ge=0.01, le=10_000)]
@@ -49,3 +50,17 @@ class ClampedBlock(Schema):
     def locate(self, point: complex) -> complex:
         """A point of the machine's, in the block's coordinates."""
         return (point - complex(*self.at)) / self.turn
+
+    def draw(self, axes: Any) -> Any:
+        """Draws it on the table. Returns the transform for drawing in its own coordinates."""
+        from matplotlib.patches import Circle, Rectangle
+        from matplotlib.transforms import Affine2D
+
+        own = Affine2D().rotate_deg(self.angle_deg).translate(*self.at) + axes.transData
+        axes.add_patch(Rectangle((0, 0), *self.size_mm, color=METAL, lw=0, transform=own))
+        for hole in self.holes:
+            axes.add_patch(Circle(hole.at, hole.diameter_mm / 2, fc="white", transform=own))
+        axes.plot(*self.at, "k+")
+        axes.set(xlabel="Machine X, mm", ylabel="Machine Y, mm")
+        axes.set_aspect("equal", adjustable="datalim")
+        return own

@@ -62,7 +62,7 @@ class Drive(PlantModel):
     origin_of_scale = Variable(0.0)
     armed = Variable(True)
     transition: Variable[list[float]] = Variable([])
-    datum: float
+    datum = Variable(0.0)
 
     @property
     def letter(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,20 @@ class Cavity:
         self._heights = np.pad(self._heights, ((0, 0), (0, more)))
         self._edges_mm = np.arange(self._heights.shape[1]) * CELL_MM
         self._areas_mm2 = (self._sides_mm + self._edges_mm * _TURN) * CELL_MM
+
+    def save(self) -> list[Any]:
+        arrays = self._heights, self._wall_valleys_mm, self._marked_walls_mm
+        floors = self.floor_mm, self._floor_valley_mm, self._marked_floor_mm
+        return [self.x, self.y, self.turned_deg, floors, [array.tolist() for array in arrays]]
+
+    @classmethod
+    def load(cls, electrode: Electrode, saved: list[Any]) -> Cavity:
+        *place, floors, arrays = saved
+        cavity = cls(electrode, *place)
+        cavity.floor_mm, cavity._floor_valley_mm, cavity._marked_floor_mm = floors
+        cavity._heights, cavity._wall_valleys_mm, cavity._marked_walls_mm = map(np.array, arrays)
+        cavity._widen(cavity._heights.shape[1] * CELL_MM)
+        return cavity
 
     def erode(
         self, x: float, y: float, z: float, reach_mm: float, volume_mm3: float
@@ -127,6 +141,13 @@ class Cavity:
         half = self.walls_mm() + self.electrode.outline_mm(DIRECTIONS)
         widths: list[float] = (half[: DIRECTIONS // 2] + half[DIRECTIONS // 2 :]).tolist()
         return widths
+
+    def plan(self) -> tuple[np.ndarray, np.ndarray]:
+        """The X and Y of its outline half way down: where each wall meets the next."""
+        half = self.walls_mm() + self.electrode.outline_mm(DIRECTIONS)
+        along = (np.roll(half, -1) - half * math.cos(_TURN)) / math.sin(_TURN)
+        corners = (half + 1j * along) * (self._normals @ (1, 1j))
+        return self.x + corners.real, self.y + corners.imag
 
     def section(self) -> tuple[np.ndarray, np.ndarray]:
         """Distances and heights of a cut along the electrode's X axis."""

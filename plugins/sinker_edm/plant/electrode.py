@@ -48,6 +48,14 @@ class Electrode:
         self._used_mm = max(self._used_mm, depth_mm)
         self.side_wear_mm = self._flank_lost_mm3 / (self.perimeter_mm * self._used_mm)
 
+    @property
+    def worn(self) -> tuple[float, float, float, float]:
+        return self.end_wear_mm, self.side_wear_mm, self._flank_lost_mm3, self._used_mm
+
+    @worn.setter
+    def worn(self, figures: tuple[float, float, float, float]) -> None:
+        self.end_wear_mm, self.side_wear_mm, self._flank_lost_mm3, self._used_mm = figures
+
     def outline_mm(self, directions: int) -> np.ndarray:
         """How far it stands out from its axis, by direction."""
         angles = np.arange(directions) * math.tau / directions

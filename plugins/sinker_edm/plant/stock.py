@@ -101,6 +101,17 @@ class Stock(PlantModel):
         self.depth_mm = self.stride_mm = 0.0
         self.touched, self.colliding, self.collisions = False, False, 0
 
+    def save_work(self) -> Any:
+        self._mark()
+        within = self.cavities.index(self.cavity) if self.cavity else None
+        cavities = [cavity.save() for cavity in self.cavities]
+        return {"worn": self.tool.worn, "cavities": cavities, "within": within}
+
+    def load_work(self, saved: Any) -> None:
+        self.tool.worn, self.stride_mm = saved["worn"], 0.0
+        self.cavities = [Cavity.load(self.tool, cavity) for cavity in saved["cavities"]]
+        self.cavity = None if saved["within"] is None else self.cavities[saved["within"]]
+
     def scan(self, dt: float) -> None:
         if not (self.bench.stock or self.block):
             return
@@ -216,6 +227,14 @@ class Stock(PlantModel):
         }
 
     def draw(self, axes: Any) -> None:
+        """A clamped block is seen from above, and any other stock in section."""
+        if self.block:
+            self.block.draw(axes)
+            for cavity in self.cavities:
+                axes.fill(*cavity.plan(), color="C0")
+                note = f"{-cavity.floor_mm:.3f} mm deep"
+                axes.annotate(note, (cavity.x, cavity.y), (8, 8), textcoords="offset points")
+            return
         for cavity in self.cavities:
             axes.plot(*cavity.section(), color="C0")
         axes.set(xlabel="X (mm)", ylabel="Height from the top face (mm)")

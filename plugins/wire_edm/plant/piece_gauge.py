@@ -76,8 +76,8 @@ def _fit(points: Points, guess: Figure, tolerance_mm: float) -> Figure | None:
     if len(points) < 16:
         return None
     fits = [fit(points, guess) for fit in (_rectangle, _circle)]
-    off_mm, best = min((float(np.quantile(off, FITS_SHARE)), i) for i, (_, off) in enumerate(fits))
-    return fits[best][0] if off_mm < tolerance_mm else None
+    errors_mm = [np.quantile(off_mm, FITS_SHARE, method="lower") for _, off_mm in fits]
+    return fits[int(np.argmin(errors_mm))][0] if min(errors_mm) < tolerance_mm else None
 
 
 def _rectangle(points: Points, guess: Figure) -> tuple[Figure, Any]:

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .sheet import Sheet
 from .workpiece import Workpiece
@@ -42,6 +42,15 @@ class Trail:
 
     def drill(self, at: Point, radius_mm: float) -> None:
         self._start_holes.append((at, radius_mm))
+
+    def save(self) -> list[Any]:
+        return [self._start_holes, [place for line in self._lines for place in line]]
+
+    def load(self, saved: list[Any], sheet: Sheet) -> None:
+        self._start_holes, places = saved
+        for place in places:
+            self.extend(place)
+            self.breaks_through(sheet)
 
     def extend(self, at: Point) -> bool:
         """Notes the place, if it is a radius from the last one."""

@@ -59,6 +59,14 @@ class Sheet:
         twin._tiles = dict(self._tiles)
         return twin
 
+    def save(self) -> dict[tuple[int, int], bytes]:
+        self._put_back()
+        return {key: tile.astype("<f4").tobytes() for key, tile in self._tiles.items()}
+
+    def load(self, saved: dict[tuple[int, int], bytes]) -> None:
+        self._put_back()
+        self._tiles = {k: np.frombuffer(t, "<f4").reshape(TILE, TILE) for k, t in saved.items()}
+
     def erode(
         self, x: float, y: float, radius_mm: float, share: float, lean: tuple[float, float]
     ) -> None:

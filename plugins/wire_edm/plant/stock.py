@@ -210,8 +210,6 @@ class Stock(PlantModel):
             self.colliding, self.collisions = True, self.collisions + 1
 
     def _drop_pieces(self) -> None:
-        import shapely
-
         if not self.trail.breaks_through(self._sheet):
             return
         for outline in self.trail.freed(self.dropped):
@@ -221,12 +219,17 @@ class Stock(PlantModel):
                 self.gap_mm = -FAR_MM
             elif fate == "shorted":
                 self.shorted_for_s = PICKED_OUT_S
-            radius_mm = self.wire_diameter_mm / 2
-            gone = shapely.union_all([piece.outline.buffer(radius_mm) for piece in self.dropped])
-            shapely.prepare(gone)
-            for front in self.fronts:
-                front.gone = gone
-                front.forget()
+            self._open_holes()
+
+    def _open_holes(self) -> None:
+        import shapely
+
+        radius_mm = self.wire_diameter_mm / 2
+        gone = shapely.union_all([piece.outline.buffer(radius_mm) for piece in self.dropped])
+        shapely.prepare(gone)
+        for front in self.fronts:
+            front.gone = gone
+            front.forget()
 
     @property
     def _sheet(self) -> Sheet:
@@ -266,13 +269,16 @@ class Stock(PlantModel):
             self.fronts.append(Front(sheet, radius_mm, height_mm, boss.height_mm))
 
     def _split_if_leaning(self) -> None:
-        thickness_mm = self.thickness_mm
-        if (
-            len(self.layers) > 1
-            or math.hypot(self.slope_x, self.slope_y) * thickness_mm < UPRIGHT_MM
-        ):
-            return
-        middle = self.layers[0]
+        lean_mm = math.hypot(self.slope_x, self.slope_y) * self.thickness_mm
+        if len(self.layers) == 1:
+            if lean_mm >= UPRIGHT_MM:
+                self._split()
+        elif lean_mm < UPRIGHT_MM / 2 and self.block and not self.places:
+            # Homing leans the wire, and that should not make every later cut three times as dear.
+            self._clamp()
+
+    def _split(self) -> None:
+        middle, thickness_mm = self.layers[0], self.thickness_mm
         middle.share_mm = thickness_mm / 2
         bottom, top = (
             Front(middle.sheet.copy(), middle.radius_mm, height_mm, thickness_mm / 4)
@@ -307,6 +313,28 @@ class Stock(PlantModel):
                 if front is self.fronts[0]:
                     self.trail.drill(at, self.start_hole_mm / 2)
 
+    def save_work(self) -> Any:
+        if not self.layers:
+            return None
+        dropped = [(piece.outline.wkb, piece.fate) for piece in self.dropped]
+        sheets = [front.sheet.save() for front in self.fronts]
+        return {"sheets": sheets, "trail": self.trail.save(), "places": self.places, "out": dropped}
+
+    def load_work(self, saved: Any) -> None:
+        import shapely
+
+        self._clamp()
+        if len(saved["sheets"]) > len(self.fronts):
+            self._split()
+        for front, tiles in zip(self.fronts, saved["sheets"], strict=True):
+            front.sheet.load(tiles)
+        self.trail.load(saved["trail"], self._sheet)
+        self.places = saved["places"]
+        for outline, fate in saved["out"]:
+            self.dropped.append(Piece(shapely.from_wkb(outline), self._sheet.copy(), fate))
+        if self.dropped:
+            self._open_holes()
+
     def walls(self) -> Field:
         """Points on every wall that was cut, half way up, as rows of the stock's own X and Y."""
         return self._sheet.walls() if self.layers else np.empty((0, 2))
@@ -336,4 +364,4 @@ class Stock(PlantModel):
         return found
 
     def draw(self, axes: Any) -> None:
-        draw_stock(axes, self.clamped, self.layers)
+        draw_stock(axes, self.clamped, self.layers, self.dropped, self.block)
