@@ -4,26 +4,77 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Alarm, Block, Input, Variable
+from softplc import Alarm, Block, Input, Machine, Output, Setting, Variable
+
+from ..motion import CONTACT, CONTACT_SPEED, FEED_LIMIT, PATH_GUARDED, UNLIMITED_MM_S, Axis
 
 
 class ContactGuard(Block):
     """Stops the machine when the tool runs into the workpiece with the discharge off.
 
-    With its output off, the generator senses contact by a small voltage.
+    With its output off, the generator senses contact by a small voltage. The planner says
+    which moves a contact bars, and stops the axes.
     """
 
     contact = Input(bool, safety=True, doc="Tool and workpiece touch")
-    roaming = Input(bool, source="kinematics.roaming", doc="An axis is jogging or homing")
-    cutting = Input(bool, source="path.cutting", doc="The job is on a stretch to be cut")
+    roaming = Input(
+        bool, source="kinematics.roaming", delayed=True, doc="An axis is jogging or homing"
+    )
+    planned = Input(
+        bool, source="planner.moving", default=False, delayed=True, doc="The planner moves the axes"
+    )
+    collided = Input(
+        bool,
+        source="planner.collided",
+        default=False,
+        delayed=True,
+        doc="A contact has stopped the axes",
+    )
+    wary = Input(
+        bool, source="planner.wary", default=False, delayed=True, doc="A dry run may meet metal"
+    )
+    cutting = Input(
+        bool, source="path.cutting", delayed=True, doc="The job is on a stretch to be cut"
+    )
     speed_mm_s = Input(
         float,
         unit="mm/s",
         source="path.speed_mm_s",
+        delayed=True,
         doc="The speed along the path; negative in retreat",
     )
     words: Input[dict[str, Any]] = Input(
-        dict, source="path.words", doc="The process words of this stretch of the path"
+        dict, source="path.words", delayed=True, doc="The process words of this stretch of the path"
+    )
+
+    overtravel_mm = Setting(
+        float,
+        0.025,
+        unit="mm",
+        low=0.001,
+        high=5,
+        doc="How far the tool may be pressed into the work",
+    )
+    drive_lag_ms = Setting(
+        float,
+        4.0,
+        unit="ms",
+        low=0,
+        high=1000,
+        doc="How long a slide runs on after its target has stopped",
+    )
+
+    touching = Output(bool, pool=CONTACT, doc="Tool and workpiece touch")
+    guarding = Output(bool, pool=PATH_GUARDED, doc="The path advances with the discharge off")
+    wary_mm_s = Output(
+        float,
+        unit="mm/s",
+        safe=UNLIMITED_MM_S,
+        pool=CONTACT_SPEED,
+        doc="The speed from which the tool stops within `overtravel_mm`",
+    )
+    feed_limit_mm_s = Output(
+        float, unit="mm/s", safe=UNLIMITED_MM_S, pool=FEED_LIMIT, doc="That speed, in a dry run"
     )
 
     touched = Alarm(
@@ -31,17 +82,38 @@ class ContactGuard(Block):
         remedy="Stop the job, jog clear, and check the program and the set-up",
     )
     bumped = Alarm(
-        "The tool touched the workpiece while jogging or homing", remedy="Reset, then jog clear"
+        "The tool touched the workpiece while jogging or homing",
+        remedy="Reset, then jog back the way it came",
     )
 
-    touching = Variable(False)
+    was_planned = Variable(False)
+
+    reaction_s: float
+
+    def setup(self, machine: Machine) -> None:
+        # The contact waits for a poll of its device, and the stop for one of the drive.
+        sensing = self._poll_s(machine, self)
+        driving = max((self._poll_s(machine, axis) for axis in machine.blocks(Axis)), default=0.0)
+        self.reaction_s = sensing + driving + self.drive_lag_ms / 1000
+
+    @staticmethod
+    def _poll_s(machine: Machine, block: Block) -> float:
+        device = machine.device_of(block)
+        return device.period_ms / 1000 if device else machine.period_s
 
     def scan(self, dt: float) -> None:
-        # Only a new contact stops a jog, so that the tool can be jogged out of one.
-        if self.contact and self.roaming and not self.touching:
+        if self.collided:
+            (self.touched if self.guarding else self.bumped).trip()
+        elif (
+            self.contact
+            and self.roaming
+            and not (self.touching or self.planned or self.was_planned)
+        ):
+            # A plugin's own move is beyond the planner's reach.
             self.bumped.trip()
-        self.touching = self.contact
+        self.touching, self.was_planned = self.contact, self.planned
+        self.wary_mm_s = self.overtravel_mm / self.reaction_s
+        self.feed_limit_mm_s = self.wary_mm_s if self.wary else UNLIMITED_MM_S
         # Backing along the path is the way out of a contact, as after a break at the front.
-        moving_blind = self.contact and self.speed_mm_s > 0 and not self.cutting
-        if moving_blind and not self.words.get("ignore_contact"):
-            self.touched.trip()
+        blind = self.speed_mm_s > 0 and not self.cutting
+        self.guarding = blind and not self.words.get("ignore_contact")

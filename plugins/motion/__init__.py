@@ -6,6 +6,7 @@ from .operation import Operation
 from .pools import (
     ACTION_DONE,
     AXES_FIRST,
+    AXIS_DEG,
     CONTACT,
     CONTACT_SPEED,
     FEED,
@@ -42,6 +43,7 @@ from .work.frame import Frame
 __all__ = [
     "ACTION_DONE",
     "AXES_FIRST",
+    "AXIS_DEG",
     "CONTACT",
     "CONTACT_SPEED",
     "FEED",

@@ -100,7 +100,7 @@ class MoveAxis(Block):
 
     def changed(self, event: Event) -> None:
         if event == Event.HOME:
-            self.homed = False
+            self.homed = self.homed and not self.plc.maintenance
         if self.move or self.home or event == Event.RESTORE:
             self._halt()
 

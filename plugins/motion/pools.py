@@ -9,7 +9,7 @@ UNLIMITED_MM_S = 1e6
 """What an output that joins `FEED_LIMIT` holds while it limits nothing."""
 
 FEED = Permit("feed", doc="While it is withheld, the tool stands on its path and the job waits")
-JOG = Permit("jog", doc="While it is withheld, the axes do not jog")
+JOG = Permit("jog", doc="While it is withheld, the axes do not move by hand")
 IN_STEP = Permit(
     "in_step",
     doc="Every axis is where the job wants it. While it is withheld, the path, its actions and "
@@ -60,8 +60,7 @@ AXES_FIRST = Pool(
     "axes_first",
     any,
     False,
-    doc="Makes other axes wait for this one: the lifting axis is the first to home, and the last "
-    "to return to the path",
+    doc="Makes other axes wait for this one: the lifting axis is the first to home",
 )
 
 
@@ -131,3 +130,10 @@ WAY_OUT: Pool[list[list[float]]] = Pool(
     "as points of X, Y and Z",
 )
 MAY_MOVE = Permit("move", doc="While it is withheld, a move of the planner waits")
+
+# From the axes to the planner, which reads their members by name.
+AXIS_MM = Pool("axis_mm", any, 0.0, unit="mm", doc="Tells the planner where a linear axis is")
+AXIS_DEG = Pool("axis_deg", any, 0.0, unit="deg", doc="Tells the planner where a rotary axis is")
+AXIS_REPORT: Pool[dict[str, Any]] = Pool(
+    "axis_report", any, {}, doc="Tells the planner an axis's keys, and what keeps it from moving"
+)

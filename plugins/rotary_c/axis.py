@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from softplc import (
+    HOLD,
+    MAY_HOME,
     Alarm,
     Command,
     Event,
     Input,
     InputError,
+    Interlock,
     Machine,
     Origin,
     Output,
@@ -24,7 +27,7 @@ from softplc import (
     Variable,
 )
 
-from ..motion import Axis, Column, Kind, Toolpath
+from ..motion import AXIS_DEG, Axis, Column, Kind, Toolpath
 from .degrees import in_degrees
 from .geometry import first_index_in_stock, travel_in_stock, turns
 
@@ -78,12 +81,24 @@ class RotaryAxis(Axis):
     index = Command("Turn to `index_deg`, between jobs")
 
     release = Output(bool, io=True, optional=True, live=True, safety=True, doc="Opens the clamp")
-    in_stock = Output(bool, doc="The wire was left in a cut, so the table may not be turned")
+    command = Output(
+        float, unit="deg", safe=HOLD, pool=AXIS_DEG, doc="Commanded, in machine coordinates"
+    )
+    in_stock = Output(
+        bool,
+        safe=HOLD,
+        retain=True,
+        doc="The wire was left in a cut, so the table may not be turned",
+    )
+    may_home = Interlock(
+        "Homing would turn the table with the wire in the stock; cut it first (wire.cut)",
+        guards=[MAY_HOME],
+        remedy="Cut the wire",
+    )
     clamp_stuck = Alarm("The clamp does not answer", remedy="Check its supply and switch; reset")
 
     turned = Variable(0.0)
     """The position with its turns counted."""
-    indexing_to: Variable[float | None] = Variable(None)
     still_s = Variable(0.0)
     clamping_s = Variable(0.0)
 
@@ -147,18 +162,19 @@ class RotaryAxis(Axis):
 
     def changed(self, event: Event) -> None:
         super().changed(event)
-        self.indexing_to = None
         if event == Event.FINISH and not self.plc.job_owner:
             self.in_stock = self.in_stock and self.ends_in_stock
 
     def scan(self, dt: float) -> None:
-        self.in_stock = self.threaded and (self.in_stock or self.cutting)
-        if self.index or self.jog_plus or self.jog_minus or self.plc.stop_pressed:
-            self._take_command()
+        if self.plc.fresh:
+            self.in_stock = self.threaded and (self.in_stock or self.cutting)
+        self.may_home = not self.in_stock or (self.referenced and not self.plc.maintenance)
         count, self.position = self.feedback, self.turned
         if not self.counts_turns:
             count = self.count + math.remainder(count - self.count, TURN)
         self._cycle(count, dt)
+        if self.index or self.orders or (self.in_stock and not self.plc.running):
+            self.report = self._report(self.enabled and self.fresh)
         self.turned = self.position
         if self.wrapped:
             self.position = max((self.position + THERE_DEG) % TURN - THERE_DEG, 0.0)
@@ -167,30 +183,28 @@ class RotaryAxis(Axis):
         if self.clamp:
             self._work_clamp(dt)
 
-    def _take_command(self) -> None:
-        self.indexing_to = None
-        if self.plc.stop_pressed:
-            return
-        if self.in_stock and not self.plc.running:
-            if not self.plc.refusal:
-                self.plc.refuse("index", "the wire is in the stock; take it off first")
-        elif self.index:
-            goal = self.destination(self.command, self.index_deg)
-            if self.plc.state != State.READY:
-                self.plc.refuse("index", "the machine must be homed, and between jobs")
-            elif not self.travel[0] <= goal <= self.travel[1]:
-                self.plc.refuse("index", f"{goal:g} deg is outside the travel")
-            else:
-                self.indexing_to = goal
+    def _requests(self) -> list[dict[str, Any]]:
+        goal = {self.letter: self.destination(self.command, self.index_deg)}
+        return super()._requests() + [{"command": "index", "to": [goal]}] * self.index
+
+    def _report(self, driving: bool) -> dict[str, Any]:
+        report = super()._report(driving)
+        if self.in_stock and not (self.locked and self.plc.running):
+            report["barred"] = "the wire is in the stock; take it off first (wire.cut)"
+        if self._awaits_clamp:
+            report["held"] = True
+        return report
 
     @property
     def _needs_to_turn(self) -> bool:
-        if self.plc.running:
-            return self.turning or abs(self.demand - self.command) > THERE_DEG
-        if self.plc.state == State.HOMING:
-            return not self.homed
-        by_hand = self.indexing_to is not None or self.jog_plus or self.jog_minus
-        return by_hand and not self.in_stock and self.plc.state in (State.IDLE, State.READY)
+        if self.orders:
+            searches = "search" in self.orders and not self.homed
+            return searches or self.name in self.orders.get("at", ())
+        return self.plc.running and (self.turning or abs(self.demand - self.command) > THERE_DEG)
+
+    @property
+    def _awaits_clamp(self) -> bool:
+        return self.clamp and self._needs_to_turn and (self.clamped or not self.release)
 
     def _work_clamp(self, dt: float) -> None:
         wanted = self._needs_to_turn
@@ -210,27 +224,14 @@ class RotaryAxis(Axis):
 
     def _lead(self, dt: float) -> None:
         plc = self.plc
-        if (
-            self.wrapped
-            and plc.state != State.HOMING
-            and not self.speed
-            and self.indexing_to is None
-        ):
+        led = self.name in self.orders.get("at", ())
+        if self.wrapped and plc.state != State.HOMING and not (self.speed or led):
             # Whole turns mean nothing here, so the nearest name for this angle is taken.
             beside = self.demand if plc.running else TURN / 2 - THERE_DEG
             if plc.running or not plc.in_job:
                 self._rebase(TURN * round((self.command - beside) / TURN))
-        if self.clamp and self._needs_to_turn and (self.clamped or not self.release):
+        if self._awaits_clamp:
             self._run_at(0.0, dt)
             self.locked = self.in_step = False
         else:
             super()._lead(dt)
-        self.ready = self.ready and self.indexing_to is None
-
-    def _jog(self, dt: float) -> None:
-        if self.in_stock:
-            self._run_at(0.0, dt)
-        elif self.indexing_to is None:
-            super()._jog(dt)
-        elif self._go_to(self.indexing_to, self.max_speed, dt):
-            self.indexing_to = None

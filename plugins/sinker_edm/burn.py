@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import sqrt
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,7 @@ class Burn(Block):
     """
 
     role_name = "burn"
+    companions: ClassVar[dict[str, str]] = {"clearance": "sinker_edm.electrode_clearance"}
 
     asked_mm_s = Input(float, unit="mm/s", source="jump.feed_mm_s")
     jumping = Input(bool, source="jump.away")

@@ -8,9 +8,10 @@ from typing import Any
 from softplc import HOLD, Alarm, Block, Input, Interlock, Output, Setting, Variable
 
 from ..discharge import DISCHARGE
-from ..motion import FEED
+from ..motion import FEED, MAY_MOVE
 
 ARRIVE_S = 2.0
+CENTRED_MM = 0.005
 
 
 class OrbitHead(Block):
@@ -18,6 +19,8 @@ class OrbitHead(Block):
 
     wanted_mm = Input(float, unit="mm", source="orbit.eccentricity_mm", delayed=True)
     wanted_deg = Input(float, unit="deg", source="orbit.rotation_deg", delayed=True)
+    moving = Input(bool, source="planner.moving", delayed=True, doc="The planner moves the ram")
+    off_path = Input(bool, source="planner.off_path", delayed=True, doc="The ram has left the path")
     eccentricity_mm = Input(float, unit="mm", doc="Where the head's slide is")
     rotation_deg = Input(float, unit="deg", doc="Where the head's spindle is")
 
@@ -35,6 +38,7 @@ class OrbitHead(Block):
     in_place = Interlock(
         "The orbiting head is not in place", guards=[DISCHARGE, FEED], remedy="Wait"
     )
+    centred = Interlock("The orbiting head is off its centre", guards=[MAY_MOVE], remedy="Wait")
     lagging = Alarm("The orbiting head does not follow", remedy="Check its drive, then reset")
 
     out_of_place_s = Variable(0.0)
@@ -44,14 +48,16 @@ class OrbitHead(Block):
             values["out_of_place_s"] = values.pop("astray_s")
 
     def scan(self, dt: float) -> None:
-        self.head_on = self.plc.running
-        self.eccentricity_target_mm = wanted = self.wanted_mm
+        # The electrode leaves a cavity, and comes back into it, by its centre.
+        self.centred = abs(self.eccentricity_mm) <= CENTRED_MM
+        self.head_on = self.plc.running or (self.moving and not self.centred)
+        wanted = 0.0 if self.moving or self.off_path else self.wanted_mm
+        self.eccentricity_target_mm = wanted
         self.rotation_target_deg, actual = self.wanted_deg, self.eccentricity_mm
         between = cos(radians(self.wanted_deg - self.rotation_deg))
         error2 = wanted * wanted + actual * actual - 2 * wanted * actual * between
         self.in_place = error2 < self.max_error_mm**2
-        self.out_of_place_s = (
-            self.out_of_place_s + dt if self.head_on and not self.in_place else 0.0
-        )
+        late = self.head_on and not (self.centred if self.moving else self.in_place)
+        self.out_of_place_s = self.out_of_place_s + dt if late else 0.0
         if self.out_of_place_s > ARRIVE_S:
             self.lagging.trip(f"it is {error2**0.5:.3f} mm out")

@@ -7,6 +7,7 @@ from softplc import Block, Chart, Machine, PlantModel, Plot, Program, Readout, h
 from ..discharge import conditions_of
 from ..nc import Cycle
 from .burn import Burn
+from .clearance import Clearance
 from .dry_run import DryRunLift
 from .flushing import Flushing
 from .gap_tuner import GapTuner
@@ -33,6 +34,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "arc_protection": ArcProtection,
         "burn": Burn,
         "dry_run_lift": DryRunLift,
+        "electrode_clearance": Clearance,
         "flushing": Flushing,
         "gap_tuner": GapTuner,
         "jump": Jump,

@@ -1,8 +1,8 @@
-"""The axis as a job and an operator use it: following, rejoining, jog and limits."""
+"""The axis as a job and an operator use it: following, its keys, and its limits."""
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from softplc import (
     HOLD,
@@ -22,19 +22,23 @@ from softplc import (
     Variable,
 )
 
-from ..pools import IN_STEP, JOG, MANUAL_MOTION
+from ..pools import AXIS_REPORT, IN_STEP, MANUAL_MOTION
 from ..toolpath import Floats, Toolpath
 from .homing import Homing
 
 JOG_HOLD_S = 0.3
 TRAVEL_MARGIN = 0.01
 SPEED_MARGIN = 1.1
+NEAR_PATH = 0.02
+"""From this near, as after a stop, an axis rejoins its demand without the planner."""
+UNKNOWN = 1e9
+"""What an optional input holds on an axis that has no such tag."""
 
 
 class Axis(Homing):
     """Homes, jogs and drives one linear axis, and keeps it within its limits.
 
-    Name it `axis.<letter>`. In a job it follows its demand.
+    Name it `axis.<letter>`. In a job it follows its demand, and at other times the planner.
     """
 
     companions: ClassVar[dict[str, str]] = {"planner": "motion.move_planner"}
@@ -42,7 +46,21 @@ class Axis(Homing):
     demand = Input(float, unit="mm", source="kinematics.{name}", doc="Where the job wants the axis")
     low_limit = Input(bool, default=False, safety=True, doc="The lower limit switch is reached")
     high_limit = Input(bool, default=False, safety=True, doc="The upper limit switch is reached")
-    may_jog = JOG.previous()
+    in_work = Input(
+        float,
+        unit="mm",
+        source="work.at_{name}",
+        default=UNKNOWN,
+        delayed=True,
+        doc="Its position in the active work system",
+    )
+    move_end = Input(
+        float,
+        unit="mm",
+        source="kinematics.end_{name}",
+        default=UNKNOWN,
+        doc="Where the job's present move ends",
+    )
 
     max_following_error = Setting(float, 0.5, unit="mm", low=0, doc="From command to position")
     rejoin_speed = Setting(float, 1.0, unit="mm/s", low=0.001, doc="Back to the path after a stop")
@@ -61,6 +79,7 @@ class Axis(Homing):
     to_go = Output(float, unit="mm", doc="To the end of the present move")
     following_error = Output(float, unit="mm", doc="Command minus position")
     roaming = Output(bool, pool=MANUAL_MOTION, doc="It is jogging or homing")
+    report: Output[dict[str, Any]] = Output(dict, pool=AXIS_REPORT, doc="For the planner")
     travelled = Output(float, unit="mm", safe=HOLD, retain=True, doc="In all, for lubrication")
     homed = Interlock("An axis is not homed", guards=[HOMED], remedy="Press home")
     ready = Interlock(
@@ -79,8 +98,6 @@ class Axis(Homing):
 
     locked = Variable(False)
     """It has caught up with its demand, and now takes it as it comes."""
-    returning = Variable(False)
-    """It was homed with a job kept, and has not yet come back to the path."""
 
     def destination(self, here: float, word: float) -> float:
         """Where an absolute word of a program sends this axis, both in its coordinates."""
@@ -89,15 +106,16 @@ class Axis(Homing):
     def measure(self, program: Program, path: Toolpath, lengths: Floats) -> None:
         """Corrects the lengths of the rows in which this axis changes the tool's true travel."""
 
+    def upgrade_saved(self, values: dict[str, Any]) -> None:
+        # Version 0.1.0 had the axes wait for each other on the way back to the path.
+        if values.pop("returning", False):
+            values["awaited"] = False
+
     def changed(self, event: Event) -> None:
         if event == Event.HOME:
-            self.homed = self.referenced = False
-            self.returning, self.awaited = self.plc.in_job, self.lifts
+            self.homed = self.referenced = self.referenced and not self.plc.maintenance
+            self.awaited = self.lifts and not self.homed
             self.homing.restart()
-        elif event == Event.START:
-            self.returning = self.awaited = False
-        elif event == Event.RESUME:
-            self.awaited = self.returning and not self.lifts
         elif event == Event.RESTORE:
             self._allow_for_restart()
             self.speed, self.ready = 0.0, False
@@ -125,7 +143,7 @@ class Axis(Homing):
             self._let_go()
             self.ready, self.following_error = self.ready and not fresh, 0.0
         else:
-            if not (self.locked and self.plc.in_job):
+            if self.orders or not (self.locked and self.plc.in_job):
                 self._lead(dt)
             elif self.demand != self.command:
                 self._follow(dt)
@@ -143,6 +161,53 @@ class Axis(Homing):
                 self.lagging.trip(f"{self.letter.upper()} is {error:.3f} {self.unit} out")
                 self.enable = False
         self.target = self.command + self.zero + self.offset
+        self.work_position = self.position if self.in_work == UNKNOWN else self.in_work
+        if self.locked:
+            self.to_go = 0.0 if self.move_end == UNKNOWN else self.move_end - self.command
+        keyed = self.jog_plus or self.jog_minus or self.step_plus or self.step_minus or self.go
+        if self.plc.running:
+            unusual = not self.locked
+        else:
+            unusual = bool(self.speed) or not (driving and self.homed) or self.plc.maintenance
+        if keyed or unusual or self.report:
+            self.report = self._report(driving)
+
+    def _report(self, driving: bool) -> dict[str, Any]:
+        """What the planner must know of this axis. Nearly always there is nothing."""
+        plc = self.plc
+        facts = {
+            "lost": not self.referenced,
+            "unhomed": not self.homed,
+            "on_switch": self.home_switch and (plc.maintenance or not self.referenced),
+            "dropped": not driving,
+            "held": not driving,
+            "coasts": self.speed and "at" not in self.orders and not plc.running,
+            "astray": plc.running and not self.locked and self._strays(),
+            "jog": (self.jog_plus - self.jog_minus) * self.jog_speed,
+            "asks": self._requests(),
+        }
+        report: dict[str, Any] = {key: fact for key, fact in facts.items() if fact}
+        if plc.running and not self.locked:
+            report["demand"] = self.demand
+        return report
+
+    def _requests(self) -> list[dict[str, Any]]:
+        keys = (
+            (self.step_plus, "step_plus", {"by": self.step, "speed_mm_s": self.jog_speed}),
+            (self.step_minus, "step_minus", {"by": -self.step, "speed_mm_s": self.jog_speed}),
+            (self.go, "go", {"work": self.goal}),
+        )
+        return [
+            {"command": f"{self.name}.{key}", "axis": self.letter, **move}
+            for pressed, key, move in keys
+            if pressed
+        ]
+
+    def _strays(self) -> bool:
+        return abs(self.demand - self.command) > NEAR_PATH and self._within_travel(self.demand)
+
+    def _within_travel(self, place: float) -> bool:
+        return self.travel[0] - TRAVEL_MARGIN <= place <= self.travel[1] + TRAVEL_MARGIN
 
     def _follow(self, dt: float) -> None:
         demand = self.demand
@@ -161,36 +226,27 @@ class Axis(Homing):
         self.speed, self.locked, self.in_step, self.roaming = 0.0, False, False, False
 
     def _lead(self, dt: float) -> None:
-        """Moves on its own: to rejoin the path, to home, or to jog."""
-        plc = self.plc
-        self.locked = False
-        if plc.running:
-            self._rejoin(dt)
-        elif plc.state == State.HOMING:
+        """Moves off the path: as the planner orders, to its switch, or the last bit back."""
+        plc, orders = self.plc, self.orders
+        self.locked, self.to_go = False, 0.0
+        if plc.running and not self._within_travel(self.demand):
+            self.past_limit.trip(f"{self.letter.upper()} at {self.demand:.3f} {self.unit}")
+        elif "halt" in orders:
+            self._halt()
+        elif "at" in orders:
+            at, end = orders["at"].get(self.name, (self.command, self.command))
+            self.command, self.speed, self.to_go = at, (at - self.command) / dt, end - at
+        elif "search" in orders and not self.homed:
             self.homed = self.homing.run(dt)
-        elif self.may_jog and plc.state in (State.IDLE, State.READY):
-            self._jog(dt)
-        else:
+        elif not plc.running or self._strays():
             self._run_at(0.0, dt)
+        elif self._go_to(self.demand, self.rejoin_speed, dt):
+            self.locked, self.stopped_from = True, 0.0
         self.in_step, self.ready = self.locked, plc.running or not self.speed
         self.roaming = not self.ready
 
-    def _rejoin(self, dt: float) -> None:
-        demand = self.demand
-        if not self.travel[0] - TRAVEL_MARGIN <= demand <= self.travel[1] + TRAVEL_MARGIN:
-            self.past_limit.trip(f"{self.letter.upper()} at {demand:.3f} {self.unit}")
-        elif self.lifts and self.others_first:
-            self._run_at(0.0, dt)
-        elif self._go_to(demand, self.home_speed if self.returning else self.rejoin_speed, dt):
-            self.locked, self.returning, self.awaited, self.stopped_from = True, False, False, 0.0
-
-    def _jog(self, dt: float) -> None:
-        direction = self.jog_plus - self.jog_minus
-        if not direction:
-            self._run_at(0.0, dt)
-        elif self.homed:
-            end = self.travel[direction > 0]
-            goal = max(end, self.command) if direction > 0 else min(end, self.command)
-            self._go_to(goal, self.jog_speed, dt)
-        else:
-            self._run_at(direction * min(self.jog_speed, self.home_speed), dt)
+    def _halt(self) -> None:
+        """Stops without a ramp, and gives up the lead that the command had over the slide."""
+        if (self.command - self.position) * self.speed > 0:
+            self.command = self.position
+        self.speed = 0.0

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from math import sqrt
-from typing import Literal
+from math import copysign, sqrt
+from typing import Any, Literal
 
 from softplc import Alarm, Input, Machine, Output, Sequence, Setting
 
@@ -17,6 +17,9 @@ NEAR = 10.0
 
 class Homing(Driven):
     home_switch = Input(bool, safety=True, doc="True on the far side of the home edge")
+    orders: Input[dict[str, Any]] = Input(
+        dict, source="planner.orders", doc="What the planner wants of the axes"
+    )
     others_first = AXES_FIRST.previous()
 
     home_direction: Setting[int] = Setting(Literal[-1, 1], 1, doc="The way onto the home switch")
@@ -29,7 +32,7 @@ class Homing(Driven):
     awaited = Output(
         bool,
         pool=AXES_FIRST,
-        doc="Other axes wait until this one has homed, or has returned to the path",
+        doc="Other axes wait until this one has homed",
     )
     no_home = Alarm("Home switch not found", remedy="Check the switch and 'home_direction'")
 
@@ -50,10 +53,18 @@ class Homing(Driven):
     def _switch_within(self) -> float:
         return 1.1 * (self.travel[1] - self.travel[0]) + 5
 
+    def _allowed(self, speed: float) -> float:
+        """A signed speed, slowed where the tool may meet metal."""
+        if self.unit != "mm" or (self.lifts and speed > 0):
+            return speed
+        limit: float = self.orders["search"]
+        return min(max(speed, -limit), limit)
+
     def _search(self, speed: float, wanted: bool, reach: float, dt: float) -> bool:
+        speed = self._allowed(speed * self.home_direction)
         if self.homing.elapsed_s * min(abs(speed), self.max_speed) > reach:
             self.no_home.trip(self.letter.upper())
-        self._run_at(speed * self.home_direction, dt)
+        self._run_at(speed, dt)
         return self.home_switch == wanted
 
     def _acknowledge_restart(self, dt: float) -> bool:
@@ -86,7 +97,10 @@ class Homing(Driven):
         # With a job kept, there is a part under the tool, and parking might lower it onto that.
         stays_up = self.lifts and self.plc.in_job
         goal = min(max(self.home_position, self.park), self.travel[1]) if stays_up else self.park
-        return self._go_to(goal, self.home_speed, dt)
+        if self.lifts:
+            goal = max(goal, self.orders["safe_height"])
+        speed = self._allowed(copysign(self.home_speed, goal - self.command))
+        return self._go_to(goal, abs(speed), dt)
 
     def _settle(self, dt: float) -> bool:
         self.awaited = False

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from softplc import HOLD, Block, InputError, Machine, Output, Setting, Variable
 
+from ..pools import AXIS_MM
 from ..ramps import approach_speed, ramp_speed
 
 
@@ -21,7 +22,9 @@ class Slide(Block):
     park = Setting(float, 0.0, unit="mm", doc="Where homing ends")
 
     position = Output(float, unit="mm", safe=HOLD, doc="Measured, in machine coordinates")
-    command = Output(float, unit="mm", safe=HOLD, doc="Commanded, in machine coordinates")
+    command = Output(
+        float, unit="mm", safe=HOLD, pool=AXIS_MM, doc="Commanded, in machine coordinates"
+    )
 
     speed = Variable(0.0)
     referenced = Variable(False)

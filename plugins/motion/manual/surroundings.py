@@ -1,0 +1,182 @@
+"""What the planner knows of the tool and the work: the kerf, the cavity, and any contact."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import dist, sqrt
+from typing import Any
+
+from softplc import HOLD, Block, Command, Input, Machine, Output, Setting, Variable
+
+from ..axis import Axis
+from ..pools import (
+    AXIS_DEG,
+    AXIS_MM,
+    AXIS_REPORT,
+    CONTACT,
+    METAL_KNOWN,
+    NO_HEIGHT_MM,
+    PLUNGES,
+    TETHERED,
+    WAY_OUT,
+    WORK_TOP,
+)
+from .rules import IN_TRACK_MM, Situation
+from .track import ON_LINE_MM, Place, Track, direction
+
+KERF_STEP_MM = 0.002
+"""The kerf is sampled this often, and a corner is kept where it bends by as much."""
+MAX_KERF_POINTS = 1000
+BACK = -0.7
+"""The cosine of the widest angle, 45 degrees, at which a move still goes back the way it came."""
+
+
+class Surroundings(Block):
+    axes_mm, axes_deg = AXIS_MM.previous(), AXIS_DEG.previous()
+    reported = AXIS_REPORT.previous()
+    contact = CONTACT
+    tethered = TETHERED.previous()
+    plunges = PLUNGES.previous()
+    work_top_mm = WORK_TOP.previous()
+    way_out = WAY_OUT.previous()
+    metal_seen = METAL_KNOWN.previous()
+    zero_set = Input(
+        bool, source="work.defined", default=False, delayed=True, doc="A work zero is set"
+    )
+    cutting = Input(
+        bool, source="path.cutting", default=False, doc="The job is on a stretch to be cut"
+    )
+    furthest_mm = Input(
+        float, unit="mm", source="path.furthest_mm", default=0.0, doc="How far the job has got"
+    )
+
+    clearance_mm = Setting(
+        float, 2.0, unit="mm", low=0.1, high=100, doc="An electrode travels this far above the work"
+    )
+    work_removed = Command("Forget the kerf, the cavity and the height of the work")
+
+    in_kerf = Output(bool, safe=HOLD, retain=True, doc="The threaded wire stands in a kerf")
+    in_cavity = Output(bool, safe=HOLD, retain=True, doc="The electrode stands in a cavity")
+    off_path = Output(bool, safe=HOLD, doc="The axes have left the job's path, and are not back")
+    metal_known = Output(bool, safe=HOLD, retain=True, doc="There is work on the table")
+    kerf: Output[list[Place]] = Output(
+        list, safe=HOLD, retain=True, doc="The corners of the last kerf, from its entry"
+    )
+
+    front: Variable[Place] = Variable([])
+    """The end of the kerf while it is being cut. It joins `kerf` when the cut halts."""
+    bearing: Variable[Place] = Variable([])
+    """The way that the kerf leaves its last corner."""
+    sampled_mm = Variable(-1.0)
+    came: Variable[Place] = Variable([])
+    """The way that the tool last moved while it touched nothing; empty if that is not known."""
+    risen_mm = Variable(0.0)
+    """How far the electrode was lifted while its axis did not know its place."""
+
+    axes: list[Axis]
+    letters: dict[str, int]
+    lift: int | None
+
+    def setup(self, machine: Machine) -> None:
+        self.axes = machine.blocks(Axis)
+        self.letters = {axis.letter: index for index, axis in enumerate(self.axes)}
+        self.lift = next((index for index, axis in enumerate(self.axes) if axis.lifts), None)
+
+    def _here(self) -> Place:
+        commands = self.plc.members(AXIS_MM) | self.plc.members(AXIS_DEG)
+        return [commands[f"{axis.name}.command"] for axis in self.axes]
+
+    def _reports(self) -> list[dict[str, Any]]:
+        reports = self.plc.members(AXIS_REPORT)
+        return [reports[f"{axis.name}.report"] for axis in self.axes]
+
+    @property
+    def safe_height(self) -> float:
+        if self.lift is None or self.work_top_mm == NO_HEIGHT_MM:
+            return NO_HEIGHT_MM
+        return min(self.work_top_mm + self.clearance_mm, self.axes[self.lift].travel[1])
+
+    def _survey(self) -> Situation:
+        """Finds out whether the tool is in a cut. Axes that are lost leave that as it was."""
+        self._close_kerf()
+        here, letters = self._here(), self.letters
+        cavity = [
+            [
+                dict(zip("xyz", point, strict=True)).get(a.letter, at)
+                for a, at in zip(self.axes, here, strict=True)
+            ]
+            for point in self.way_out
+        ]
+        flat = [letters[letter] for letter in "xy" if letter in letters]
+        kerf = self.kerf if self.kerf and len(self.kerf[0]) == len(here) else []
+        seen = Situation(
+            here,
+            self.lift,
+            flat,
+            self.tethered,
+            kerf,
+            False,
+            self.plunges,
+            cavity,
+            False,
+            self.safe_height,
+        )
+        if not any("lost" in report for report in self._reports()):
+            inside = self.tethered and bool(kerf) and dist(here, kerf[0]) > ON_LINE_MM
+            self.in_kerf = inside and self._within_kerf(here)
+            if self.tethered and self.cutting and self.sampled_mm < 0 and not self.off_path:
+                # A job that version 0.1.0 saved has a kerf, though none was recorded.
+                self.in_kerf |= self.furthest_mm > IN_TRACK_MM and self.plc.in_job
+            self.in_cavity, self.risen_mm = seen.is_in_cavity(here), 0.0
+        elif self.way_out and self.risen_mm > self.way_out[-1][2] - self.way_out[0][2]:
+            self.in_cavity = False
+        return replace(seen, in_kerf=self.in_kerf, in_cavity=self.in_cavity)
+
+    def _within_kerf(self, here: Place) -> bool:
+        station = Track(self.kerf).station(here, IN_TRACK_MM)
+        # The first stretch may lie in the start hole, where the wire is free to stand beside it.
+        beside = dist(here, self.kerf[0]) <= 2 * IN_TRACK_MM
+        if beside:
+            station = Track(self.kerf).station(here, ON_LINE_MM)
+        return bool(station)
+
+    def _forget(self) -> None:
+        self.kerf, self.front, self.bearing, self.sampled_mm = [], [], [], -1.0
+        self.in_kerf = self.in_cavity = self.metal_known = False
+
+    def _extend_kerf(self) -> None:
+        here, first = self._here(), self.sampled_mm < 0
+        self.sampled_mm = self.furthest_mm
+        if first or not self.front or dist(here, self.front) > IN_TRACK_MM:
+            self._branch_kerf(here)
+            return
+        corner = self.kerf[-1]
+        if self.bearing:
+            along = sum((b - a) * s for a, b, s in zip(corner, here, self.bearing, strict=True))
+            length = dist(corner, here)
+            aside = sqrt(max(length * length - along * along, 0.0))
+            if aside > 2 * KERF_STEP_MM or length < dist(corner, self.front):
+                self._keep_corner(self.front)
+        self.bearing = self.bearing or direction(self.kerf[-1], here)
+        self.front, self.in_kerf = here, True
+
+    def _branch_kerf(self, here: Place) -> None:
+        """A cut that begins in the last kerf has that as its way out."""
+        kerf = self._survey().kerf
+        station = Track(kerf).station(here, IN_TRACK_MM) if kerf else None
+        self.kerf = kerf[: int(station) + 1] if station else []
+        self._keep_corner(here)
+        self.front = here
+
+    def _keep_corner(self, corner: Place) -> None:
+        self.kerf, self.bearing = [*self.kerf[1 - MAX_KERF_POINTS :], corner], []
+
+    def _close_kerf(self) -> None:
+        if self.front and self.front != self.kerf[-1]:
+            self._keep_corner(self.front)
+
+    def _rises(self, heading: Place) -> bool:
+        return self.plunges and self.lift is not None and heading[self.lift] > 1 - 1e-9
+
+    def _backs_off(self, heading: Place) -> bool:
+        return sum(a * b for a, b in zip(heading, self.came, strict=False)) <= BACK
