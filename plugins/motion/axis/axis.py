@@ -154,6 +154,7 @@ class Axis(Homing):
                 if self.high_limit if self.speed > 0 else self.low_limit:
                     self.on_limit.trip(self.letter.upper())
                     self._let_go()
+                    driving = False
             if self.compensates:
                 self._compensate(dt)
             self.following_error = error = self.command - self.position

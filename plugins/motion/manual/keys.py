@@ -114,7 +114,7 @@ class Keys(Mover):
                 if not min(low, here[index]) - 1e-9 <= at <= max(high, here[index]) + 1e-9:
                     raise RefusedError(
                         f"{axis.letter.upper()} would go to {at:.3f} in machine coordinates, "
-                        f"outside its travel of {low:g} to {high:g}"
+                        f"outside the travel of {low:g} to {high:g}"
                     )
 
     def _check_legs(self) -> None:
