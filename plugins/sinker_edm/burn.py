@@ -47,6 +47,7 @@ class Burn(Block):
     current_scale = CURRENT_SCALE
     in_step = IN_STEP.previous()
     cutting = Input(bool, source="path.cutting", delayed=True)
+    feed_held = Input(bool, source="path.feed_held", default=False, delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     path_z = Input(float, unit="mm", source="path.z", delayed=True)
     swept = Input(float, source="orbit.swept", delayed=True)
@@ -125,9 +126,10 @@ class Burn(Block):
         left_mm = end - SHORT_OF_END_MM - here
         self.room_mm, self.at_depth = max(here - limit, 0.0), left_mm < ARRIVED_MM
         if self.clean >= 1:
-            self._leave(dt)
+            if not self.feed_held:
+                self._leave(dt)
             return
-        self.working = self.measuring and not self.jumping
+        self.working = self.measuring and not (self.jumping or self.feed_held)
         self._share(left_mm, self.final_radius_mm if here >= start else 0.0, dt)
         self.place_mm = here + self.opened_mm + self.radius_mm
         if self.place_mm > self.furthest_mm:
@@ -155,7 +157,7 @@ class Burn(Block):
 
     def _share(self, left_mm: float, final_mm: float, dt: float) -> None:
         feed, radius = self.asked_mm_s, self.radius_mm
-        if feed > 0:
+        if feed > 0 and not self.feed_held:
             opening = radius < final_mm and (self.at_depth or not self.radial)
             if opening:
                 self.radius_mm = min(radius + feed * dt, final_mm)

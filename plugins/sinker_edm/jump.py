@@ -33,6 +33,7 @@ class Jump(Block):
     """
 
     role_name = "jump"
+    role_is_exclusive = True
 
     asked_mm_s = Input(float, unit="mm/s", source="servo.feed_mm_s")
     measuring = Input(bool, source="gap.measuring")
@@ -43,6 +44,7 @@ class Jump(Block):
     withdraw = Input(bool, source="protection.withdraw")
     in_step = IN_STEP.previous()
     cutting = Input(bool, source="path.cutting", delayed=True)
+    feed_held = Input(bool, source="path.feed_held", default=False, delayed=True)
     words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
     depth_mm = Input(float, unit="mm", source="burn.depth_mm", delayed=True)
     room_mm = Input(float, unit="mm", source="burn.room_mm", delayed=True)
@@ -118,7 +120,8 @@ class Jump(Block):
         self.away = self.lift_mm > 0 or not self.landed
 
     def _burn(self, dt: float) -> bool:
-        self.landed, feed = True, self.asked_mm_s
+        self.landed = True
+        feed = min(self.asked_mm_s, 0.0) if self.feed_held else self.asked_mm_s
         if self.lift_mm and feed > 0:
             self.lift_mm = max(self.lift_mm - feed * dt, 0.0)
         elif feed > 0 or not self.lift_mm or self.room_mm > self.lift_mm:
@@ -154,6 +157,8 @@ class Jump(Block):
     cycle = Sequence(_burn, _rise, _fall)
 
     def _speed_mm_s(self) -> float:
+        if self.feed_held:
+            return 0.0
         return self.fast_mm_s if self.words.get("jumps") == "fast" else self.speed_mm_s
 
     def _move_to(self, goal_mm: float, speed_mm_s: float, dt: float) -> bool:

@@ -18,7 +18,9 @@ class Block(Node):
     """
 
     role_name: ClassVar[str] = ""
-    """Where a machine can have only one such block: the name under which others look for it."""
+    """The name under which other blocks look for such a block."""
+    role_is_exclusive: ClassVar[bool] = False
+    """A second block in this role would spoil the job, so a machine that has one is refused."""
 
     plc: Supervisor
     """The machine's state, which holds still while the blocks run."""

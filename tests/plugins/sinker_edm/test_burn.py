@@ -119,3 +119,38 @@ def test_a_restart_while_it_sparks_out_does_not_begin_the_burn_again(burning):
     sim.wait(0.2)
     sim.plant.inject(f"power_loss@{sim.time_s - sim.plant.bench.began_s:.2f}+0.3")
     assert sim.run_job(30)["state"] == "complete"
+
+
+HOLD_FEED = (
+    "blocks.door={type: interlock, guards: [feed], message: Open, requires: jump.max_height_mm > 5}"
+)
+
+
+@pytest.mark.parametrize("hold", ["jump.max_height_mm=5", "path.override_percent=0"])
+@pytest.mark.parametrize(
+    "moment",
+    [
+        lambda sim: 0.01 < sim["burn.radius_mm"] < 0.02 and sim["burn.working"],
+        lambda sim: sim["jump.lift_mm"] > 0.1,
+    ],
+    ids=["opening", "jumping"],
+)
+def test_the_orbit_and_the_jumps_stand_while_the_feed_is_held(sinking, hold, moment):
+    text = "C790\nG141 R0.08\nG01 Z-0.15 M04\nM02"
+    sim = sinking(text, HOLD_FEED, "blocks.jump.interval_s=1", machine="sinker_cnc")
+    sim.home()
+    sim.wait(0.1)
+    sim.press("start")
+    sim.until(lambda: moment(sim))
+    tag, value = hold.split("=")
+    before = sim[tag]
+    sim[tag] = float(value)
+    sim.wait(0.1)
+    lift_mm = sim["jump.lift_mm"]
+    radius_mm, angle_deg = sim["burn.radius_mm"], sim["orbit.rotation_deg"]
+    sim.wait(3)
+    assert sim["burn.radius_mm"] <= radius_mm
+    assert (sim["jump.lift_mm"], sim["orbit.rotation_deg"]) == (lift_mm, angle_deg)
+    sim[tag] = before
+    sim.until(lambda: not sim["plc.in_job"], 120)
+    assert sim.result()["part"]["depth_mm"] == pytest.approx(0.15, abs=0.01)
