@@ -1,4 +1,4 @@
-"""Refuses what a machine can have only once: a plugin's claim, and a block's role."""
+"""Finds what a machine has twice: a plugin's claim, or a block's role."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from softplc.core.block import Block
 from softplc.core.declarations import Input
 from softplc.core.instance import Instance
 from softplc.files.errors import Origin, Problems
@@ -18,27 +19,39 @@ def check_claims(
     lines: Mapping[str, Origin],
     usual: Origin,
     found: Problems,
-) -> None:
-    """A plugin may take a claim over only from one that it requires, which loads before it.
+) -> list[str]:
+    """A plugin may take a claim over from one that it requires, which loads before it.
 
+    Taking one from a shipped plugin that only happens to load before it gives a warning.
     `lines` has the line that loads a plugin, unless another plugin brings it along.
     """
+    warnings = []
     owners: dict[str, set[str]] = defaultdict(set)
     for plugin, items in extensions:
         own = _with_required(plugins, plugin)
         with blaming(lines.get(plugin, usual), f"the plugin '{plugin}' is broken"):
             for claims in (_listed(getattr(item, "claims", ())) for item in items):
-                rivals = (
+                rivals = [
                     (rival, claim) for claim in claims for rival in sorted(owners[claim] - own)
-                )
-                if clash := next(rivals, None):
-                    found.add(
-                        lines.get(plugin) or lines.get(clash[0], usual),
-                        f"the plugins '{clash[0]}' and '{plugin}' both define {clash[1]}; "
-                        "load only one of them, or rename it in one",
-                    )
+                ]
+                if rivals:
+                    rival, what = min(rivals, key=lambda pair: _is_shipped(plugins, pair[0]))
+                    line = lines.get(plugin) or lines.get(rival, usual)
+                    both = f"the plugins '{rival}' and '{plugin}' both define {what}"
+                    if _is_shipped(plugins, rival) and not _is_shipped(plugins, plugin):
+                        warnings.append(
+                            f"{line}: {both}, and '{plugin}' takes it over; if that is meant, "
+                            f"its author should add '{rival}' to its REQUIRES"
+                        )
+                    else:
+                        found.add(line, f"{both}; load only one of them, or rename it in one")
                 for claim in claims:
                     owners[claim] = owners[claim] - own | {plugin}
+    return warnings
+
+
+def _is_shipped(plugins: Plugins, name: str) -> bool:
+    return getattr(plugins.manager.get_plugin(name), "__name__", "").startswith("softplc_plugins.")
 
 
 def _with_required(plugins: Plugins, name: str) -> set[str]:
@@ -54,25 +67,36 @@ def _listed(names: Any) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def check_roles(blocks: list[Instance], found: Problems) -> None:
-    """A role belongs to the block that has its name, or else to the first that plays it."""
-    nodes = [block.node for block in blocks if block.node.role_name]
-    holders = {node.name: node for node in nodes if node.name == node.role_name}
-    for node in nodes:
-        if (holder := holders.setdefault(node.role_name, node)) is not node:
+def check_roles(blocks: list[Instance], found: Problems) -> list[str]:
+    """A role belongs to the block that has its name, or else to the first that plays it.
+
+    Returns warnings of blocks that others do not find.
+    """
+    players = [block for block in blocks if block.node.role_name]
+    holders = {b.node.name: b.node for b in players if b.node.name == b.node.role_name}
+    read = {str(tag).rpartition(".")[0] for block in blocks for tag in block.wire.values()}
+    warnings: list[str] = []
+    for block in players:
+        node = block.node
+        if (holder := holders.setdefault(node.role_name, node)) is node:
+            warnings += _misnamed(node, blocks)
+        elif node.role_is_exclusive:
             found.add(
                 node.origin,
                 f"'{node.name}' would do the work of '{holder.name}' ({holder.origin}), and a "
                 "machine can have only one such block, since the others work with just one; "
                 f"remove '{node.name}', or put its type and keys under '{holder.name}'",
             )
+        elif not block.wire and node.name not in read:
+            warnings.append(
+                f"{node.origin}: '{node.name}' works beside '{holder.name}' ({holder.origin}), and "
+                f"other blocks do not read it; to replace '{holder.name}', use that name"
+            )
+    return warnings
 
 
-def misnamed(blocks: list[Instance]) -> Iterator[str]:
-    """A warning for each block that others do not find, because it lacks its role's name."""
-    for node in (block.node for block in blocks):
-        if node.role_name in ("", node.name):
-            continue
+def _misnamed(node: Block, blocks: list[Instance]) -> Iterator[str]:
+    if node.name != node.role_name:
         seekers = [
             f"{block.node.name}.{key}"
             for block in blocks

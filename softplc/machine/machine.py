@@ -61,10 +61,11 @@ class Machine:
         self._add_devices(self._found)
         self._extensions = self.plugins.results("softplc_extensions")
         loading = self.document.locate("plugins")
-        clashes.check_claims(self.plugins, self._extensions, named, loading, self._found)
+        self.warnings = clashes.check_claims(
+            self.plugins, self._extensions, named, loading, self._found
+        )
         blocks = self.instantiate("blocks")
-        clashes.check_roles(blocks, self._found)
-        self.warnings = list(clashes.misnamed(blocks))
+        self.warnings += clashes.check_roles(blocks, self._found)
         self._offline_blocks = [instance.node for instance in blocks]
         self.set_up(self._offline_blocks)
         if found is None:

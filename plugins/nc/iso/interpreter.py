@@ -137,6 +137,12 @@ class Interpreter:
             name = names.pop(0) if names else code_name("T", block.tools.pop(0))
             if name in _ENDS or name in self.dialect.flow:
                 group, flow = "flow", name
+                if namesakes := self._offered.pop(name, None):
+                    plugin = self.control.job.machine.plugin_of(next(iter(namesakes.values())))
+                    self.control.warn(
+                        f"the {name} of the plugin '{plugin}' is not run, since ends and calls "
+                        "cannot be redefined; ask its author for another code"
+                    )
             else:
                 meanings.append(meaning := self._meaning(name, block))
                 group = meaning.group

@@ -88,3 +88,20 @@ def test_a_file_that_two_plugins_recognise_is_refused(offering, who_reads):
 )
 def test_a_plugin_may_redefine_what_one_that_it_requires_defines(offering, who_reads, offer, text):
     assert who_reads(offering(offer, offer, requires="one"), text) == ["two"]
+
+
+def test_a_shipped_code_is_taken_over_with_a_warning_but_never_wins(install, write, who_reads):
+    install("one", SOURCE.format(name="one", offer="Code('G181', run)", requires="nc"))
+    assert who_reads("plugins=[wire_edm, one]", "G181\nM2") == ["one"]
+    (warning,) = load_machine("wire_fast", ["plugins=[wire_edm, one]"]).warnings
+    assert "both define the code G181, and 'one' takes it over" in warning
+    with pytest.raises(InputError, match="'one' and 'wire_edm' both define the code G181"):
+        load_machine(write("m.yaml", "plugins: [one, wire_edm]"))
+
+
+@pytest.mark.parametrize("code", ["M30", "M98", "M99"])
+def test_a_code_that_cannot_be_redefined_is_warned_of_once(install, write, code):
+    install("one", SOURCE.format(name="one", offer=f"Code('{code}', run)", requires="nc"))
+    file = write("job", "M98 P1 L2\nM30\nN1\nG91 G01 X1.\nM99\n")
+    program = load_machine("wire_fast", ["plugins=[wire_edm, one]"]).compile(file, dialect="sodick")
+    assert sum(f"the {code} of the plugin 'one' is not run" in w for w in program.warnings) == 1
