@@ -35,6 +35,7 @@ class Generator(Block):
     """
 
     role_name = "generator"
+    role_is_exclusive = True
 
     words: Input[dict[str, Any]] = Input(
         dict, source="path.words", doc="The process words of this stretch of the path"

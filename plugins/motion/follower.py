@@ -48,6 +48,7 @@ class Follower(Cursor):
     """
 
     role_name = "path"
+    role_is_exclusive = True
 
     feed_mm_s = Input(
         float, unit="mm/s", source="servo.feed_mm_s", doc="The speed of a cut; negative to retreat"
@@ -136,7 +137,7 @@ class Follower(Cursor):
             "limits": planned.limits,
             "legs": legs_of(path),
         }
-        program.defining.add("stations")  # A saved place is a distance along them.
+        program.defining |= {"stations", "legs"}  # A saved place is given in terms of these.
         legs = program.arrays["legs"]
         limit_mm_s = self.bus_limits_mm_s[int(legs[legs[:, 1] != RAPID, 2].any())]
         if limit_mm_s < inf:

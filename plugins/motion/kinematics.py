@@ -42,6 +42,7 @@ class Kinematics(Block):
     """
 
     role_name = "kinematics"
+    role_is_exclusive = True
 
     path_x = Input(float, unit="mm", source="path.x", doc="The path's X on the bottom face")
     path_y = Input(float, unit="mm", source="path.y", doc="The path's Y on the bottom face")

@@ -18,6 +18,7 @@ class DryRunLift(Block):
     """
 
     role_name = "dry_run_lift"
+    role_is_exclusive = True
 
     distance_mm = Input(float, unit="mm", source="path.distance_mm")
 

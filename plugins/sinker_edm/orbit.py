@@ -33,6 +33,7 @@ class Orbit(Block):
     """
 
     role_name = "orbit"
+    role_is_exclusive = True
 
     shape = Input(str, source="burn.shape")
     radius_mm = Input(float, unit="mm", source="burn.radius_mm")

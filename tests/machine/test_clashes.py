@@ -9,7 +9,7 @@ def softplc_extensions(): return [Thing(), Thing(), object()]
 """
 ROLES = """
 class Leader(Block):
-    role_name = "leader"
+    role_name, role_is_exclusive = "leader", True
     speed = Output(float)
 class Deputy(Leader): ...
 class Reader(Block):
@@ -68,3 +68,11 @@ def test_a_role_under_another_name_is_warned_of_unless_it_is_wired_by_hand(insta
     assert "m.yaml:2: other blocks look for 'chief' under the name 'leader'" in warning
     assert "r.speed" in warning
     assert load_machine(file, ["blocks.r.wire.speed=chief.speed"]).warnings == []
+
+
+def test_a_second_block_in_a_shared_role_is_warned_of_unless_it_is_wired_by_hand(install, write):
+    install("p", ROLES.replace("True", "False"))
+    text = "blocks:\n  leader: {type: p.leader}\n  b: {type: p.deputy}\n  r: {type: p.reader}"
+    (warning,) = load_machine(file := write("m.yaml", text)).warnings
+    assert "m.yaml:3: 'b' works beside 'leader'" in warning
+    assert load_machine(file, ["blocks.r.wire.speed=b.speed"]).warnings == []

@@ -33,12 +33,14 @@ class Slide(Block):
 
     def setup(self, machine: Machine) -> None:
         first = next(axis for axis in machine.blocks(Slide) if axis.letter == self.letter)
-        if first.name != self.name and len(self.letter) == 1:
+        # Programs are checked against just one of the axes that share a letter.
+        if len(self.letter) == 1 and (first.travel, first.park) != (self.travel, self.park):
             raise InputError(
                 self.origin,
                 f"'{self.name}' and '{first.name}' ({first.origin}) are both the "
-                f"{self.letter.upper()} axis; remove one, or end its name in something else, such "
-                f"as '{self.letter}2', and wire its 'demand'",
+                f"{self.letter.upper()} axis, but differ in 'travel' or 'park'; make those equal, "
+                f"or end one name in something else, such as '{self.letter}2', and wire its "
+                "'demand'",
             )
         if not self.travel[0] <= self.park <= self.travel[1]:
             raise InputError(

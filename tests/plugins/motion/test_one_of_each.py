@@ -17,9 +17,6 @@ def refusal(write, blocks, *overrides):
         ("type: follower", "path"),
         ("type: cartesian", "kinematics"),
         ("type: generator, device: generator", "generator"),
-        ("type: gap_monitor, device: generator", "gap"),
-        ("type: gap_servo", "servo"),
-        ("type: probe, device: generator", "probe"),
     ],
 )
 def test_a_second_block_in_one_role_is_refused(write, entry, first):
@@ -36,7 +33,34 @@ def test_two_blocks_for_one_action_are_refused(write, plugin, action, first):
     assert f"both perform the action '{action}'" in message
 
 
-def test_two_axes_with_one_letter_are_refused(write):
+def test_two_axes_with_one_letter_and_different_travels_are_refused(write):
     message = refusal(write, "table.x: {type: axis, device: drives.u, travel: [-5, 5]}")
     assert "'table.x' and 'axis.x' (" in message
     assert "are both the X axis" in message
+
+
+def test_both_motors_of_a_gantry_may_end_in_one_letter(job):
+    sim = job(
+        "G92 X0 Y0\nG01 X0.3\nM02",
+        "devices.drives.channels=[x, y, z, u, v, w]",
+        "blocks={second.x: {type: axis, device: drives.w, travel: [-200, 200]}}",
+        "plant={second.x: {type: drive, device: drives.w, limits: [-202, 202]}}",
+        machine="wire_slow",
+        dry_run=True,
+    )
+    assert sim.run_job(60)["state"] == "complete"
+    assert [sim["axis.x.position"], sim["second.x.position"]] == pytest.approx([0.3] * 2, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("machine", "entry"),
+    [
+        ("wire_slow", "type: corner_control"),
+        ("wire_slow", "type: tension, device: io"),
+        ("sinker", "type: tank, device: io"),
+        ("sinker_cnc", "type: rotary_axis, device: spindle"),
+    ],
+)
+def test_a_second_block_that_can_work_beside_the_first_is_only_warned_of(machine, entry):
+    (warning,) = load_machine(machine, [f"blocks.second={{{entry}}}"]).warnings
+    assert "'second' works beside" in warning
