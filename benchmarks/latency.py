@@ -112,15 +112,13 @@ def compare(folder, title, seconds, cutting):
     for name, values in (("softplc", late_us), ("cyclictest", baseline_us)):
         p50, p99, p999 = np.percentile(values, [50, 99, 99.9])
         print(f"  {name:10} late p50 {p50:.1f}, p99 {p99:.1f}, p99.9 {p999:.0f} us")
-    print(
-        f"  p99 ratio {np.percentile(late_us, 99) / np.percentile(baseline_us, 99):.2f} (aim <= 1)"
-    )
+    print(f"  p99 ratio {np.percentile(late_us, 99) / np.percentile(baseline_us, 99):.2f}")
     cycles, lost = len(late_us) + missed, int((baseline_us // PERIOD_US).sum())
     theirs = len(baseline_us) + lost
     print(f"  missed cycles {missed / cycles:.3%}, cyclictest {lost / theirs:.3%}")
     print(
         f"  wake-ups later than a period {np.sum(late_us > PERIOD_US) / cycles:.3%}, "
-        f"cyclictest {np.sum(baseline_us > PERIOD_US) / theirs:.3%} (aim: missed <= this + 0.1 %)"
+        f"cyclictest {np.sum(baseline_us > PERIOD_US) / theirs:.3%}"
     )
     print(f"  a scan takes p50 {np.median(busy_us):.0f}, p99 {np.percentile(busy_us, 99):.0f} us")
     print("  MB resident/proportional:", *(f"{n} {r:.0f}/{p:.0f}" for n, (r, p) in memory.items()))

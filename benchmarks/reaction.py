@@ -99,10 +99,10 @@ def main():
         machine = load_machine(MACHINE, OVERRIDES)
         program = machine.load_program(path, thickness=20.0)
         virtual = in_virtual_time(machine, program)
-        print(f"Short to retreat, virtual time: at most {max(virtual):.1f} periods (aim <= 2)")
+        print(f"Short to retreat, virtual time: at most {max(virtual):.1f} periods")
         real = in_real_time(machine, program, Path(folder) / "periods.npy")
         p50, p99 = np.percentile(real, [50, 99])
-        print(f"Short to retreat, real time: p50 {p50:.2f}, p99 {p99:.2f} periods (aim <= 3)")
+        print(f"Short to retreat, real time: p50 {p50:.2f}, p99 {p99:.2f} periods")
 
 
 if __name__ == "__main__":

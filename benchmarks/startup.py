@@ -20,6 +20,6 @@ def ready_s(machine):
 
 
 if __name__ == "__main__":
-    print(f"softplc --help: {statistics.median(help_s() for _ in range(9)):.2f} s (aim 0.3)")
+    print(f"softplc --help: {statistics.median(help_s() for _ in range(9)):.2f} s")
     for name in ("wire_fast", "wire_5axis"):
-        print(f"ready, {name}: {statistics.median(ready_s(name) for _ in range(5)):.2f} s (aim 2)")
+        print(f"ready, {name}: {statistics.median(ready_s(name) for _ in range(5)):.2f} s")

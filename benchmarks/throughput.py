@@ -11,7 +11,7 @@ from softplc import Simulation, load_machine
 
 LINE = "G92X0Y0\nG01X100.Y30.\nM02\n"
 CAVITY = "version: 1\ncycle: cavity\nsize_mm: [25, 25]\ndepth_mm: 15\nundersize_mm: 0.3\nra_um: 2\n"
-AIMS = {"wire_fast": (LINE, 20), "sinker": (CAVITY, 20), "wire_5axis": (LINE, 10)}
+JOBS = {"wire_fast": LINE, "sinker": CAVITY, "wire_5axis": LINE}
 LATE_S = 900
 
 
@@ -54,11 +54,11 @@ def scan_us(sim):
 
 
 def speeds(folder):
-    for name, (text, aim) in AIMS.items():
+    for name, text in JOBS.items():
         for options in ({"thickness": 10.0}, {"thickness": 2.0}) if text == LINE else ({},):
             sim = cutting(folder, name, text, **options)
             early = times_real_time(sim)
-            line = f"simulate {name} {options or ''}: {early:.1f}x real time (aim >= {aim})"
+            line = f"simulate {name} {options or ''}: {early:.1f}x real time"
             if options.get("thickness") != 2:
                 sim.wait(LATE_S if name != "wire_5axis" else LATE_S / 3)
                 line += f", {times_real_time(sim):.1f}x after {sim.time_s / 60:.0f} min"
