@@ -1,6 +1,6 @@
 import pytest
 
-from softplc import InputError, State
+from softplc import HOLD, Block, InputError, Output, Parameter, State
 from softplc.scan.retention import store as store_module
 from softplc.scan.retention.resume import Retention, SavedState
 from softplc.scan.retention.store import Store
@@ -97,3 +97,19 @@ def test_after_a_power_loss_nothing_moves_until_start_and_the_cut_then_finishes(
     assert (result["state"], result["part"]["wire_breaks"]) == ("complete", 0)
     cut = [row[:2] for row in rows if row[2]]
     assert distance_to_polyline(cut, [(0, 0), (0.6, 0), (0.6, 0.5)]).max() < 0.005
+
+
+def test_retained_values_follow_a_block_s_new_names_and_units(job, plugin):
+    class Oiler(Block):
+        dose_ml = Parameter(2000.0, retain=True)
+        used_ml = Output(float, safe=HOLD, retain=True)
+
+        def upgrade_saved(self, values):
+            for name in ("dose", "used"):
+                if f"{name}_l" in values:
+                    values[f"{name}_ml"] = 1000 * values.pop(f"{name}_l")
+
+    sim = job(ELBOW, plugin(oiler=Oiler), "blocks.oiler={type: oiler}")
+    retained = {"oiler.dose_l": 3.0, "oiler.used_l": 7.0}
+    Retention(sim.controller).apply(SavedState(retained=retained, defaults={"oiler.dose_l": 2.0}))
+    assert (sim["oiler.dose_ml"], sim["oiler.used_ml"]) == (3000, 7000)

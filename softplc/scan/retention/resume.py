@@ -75,8 +75,11 @@ class Retention:
         If it has no program loaded, it gets the interrupted job's from `store`.
         """
         controller = self._controller
-        for name, value in saved.retained.items():
-            if name in self._retained and saved.defaults.get(name) == self._defaults.get(name):
+        # A block that objects gets its values as they were saved, so that none is lost.
+        retained, _ = controller.memory.upgraded(saved.retained)
+        defaults, _ = controller.memory.upgraded(saved.defaults)
+        for name, value in retained.items():
+            if name in self._retained and defaults.get(name) == self._defaults.get(name):
                 tag = controller.tags[name]
                 try:
                     tag.write(tag.accept(value) if tag.writable else tag.type(value))
