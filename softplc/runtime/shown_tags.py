@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from softplc.core.engine import Engine
-from softplc.files.errors import Origin
+from softplc.files.errors import Origin, likeness
 from softplc.hmi.display import Plot, Readout, Shares
 from softplc.machine.machine import NODE_KINDS, Machine
 from softplc.sim.charts import Chart
 
 PLANT = "plant:"
+_A_SLIP = 0.75
+"""Two names this alike differ by about one letter in four."""
 
 
 class Shown(NamedTuple):
@@ -51,6 +53,8 @@ def is_optional(tag: str, machine: Machine, section: str, engine: Engine) -> boo
         kin = (node for name, node in nodes.items() if name.startswith(f"{family}."))
         if any(key in node.declarations for node in kin):
             return True
+    if any(key in n.declarations and likeness(owner, name) >= _A_SLIP for name, n in nodes.items()):
+        return False
     catalogue = machine.plugins.catalogue(*NODE_KINDS[section])
     offered = (kind for offers in catalogue.values() for kind in offers.values())
     return any(

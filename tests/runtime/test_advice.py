@@ -81,6 +81,7 @@ def test_logic_that_nothing_uses(warnings, text, idle):
     ("item", "meant"),
     [
         ('Readout("A", "gap.voltge_v")', "gap.voltage_v"),
+        ('Readout("A", "plcc.running")', "plc.running"),
         ('Readout("A", "sevro.retreats")', "servo.retreats"),
         ('Readout("A", "gap.voltage_v", 1, "gap.curent_a")', "gap.current_a"),
         ('Shares("A", {"a": "plc.progres"})', "plc.progress"),
