@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -43,6 +44,7 @@ class Engine:
             [key for key, pin in pins.items() if getattr(pin, "safe", None) is HOLD]
             for pins in self._pins
         ]
+        self.warnings: list[str] = []
         self._check_first_values()
         self._period_s = period_s
         self._failed = failed
@@ -52,29 +54,38 @@ class Engine:
         self.drive_safe: Callable[[], None] = self._compile_drive(lambda pin: False)
 
     def _check_first_values(self) -> None:
-        problems = Problems()
+        problems, driving = Problems(), {tag.name for tag in self.wiring.drivers.values()}
         for instance, pins in zip(self.order, self._pins, strict=True):
             node = instance.node
             for key, pin in pins.items():
-                deed = f"declares {node.name}.{key} with "
+                blame = f"the plugin '{instance.plugin}'"
                 try:
                     if pin.type is not str:
                         plain(pin.initial, pin.type)
-                    deed = ""
+                except WrongValueError as error:
+                    said = f"{blame} declares {node.name}.{key} with {error}; tell its author"
+                    # The first scan can set it in time, but a device would get it in a fault.
+                    if instance.every > 1 or f"{node.name}.{key}" in driving:
+                        problems.add(node.origin, said)
+                    self.warnings.append(f"{node.origin}: {said}")
+                    continue
+                try:
                     vet(node, key, pin)
                 except WrongValueError as error:
-                    blame = f"the plugin '{instance.plugin}' {deed}{error}; tell its author"
-                    problems.add(node.origin, blame)
+                    problems.add(node.origin, f"{blame} {error}; tell its author")
         problems.raise_any()
 
     def call(self, index: int, action: Callable[[Any], None]) -> None:
         """Does something to the block at `index` other than a scan, under the same guard."""
         node = self.order[index].node
         before = [getattr(node, key) for key in self._held[index]]
+        pins = self._pins[index]
+        unset = {key for key, pin in pins.items() if getattr(node, key, None) is pin.initial}
         try:
             action(node)
-            for key, pin in self._pins[index].items():
-                vet(node, key, pin)
+            for key, pin in pins.items():
+                if not (key in unset and getattr(node, key) is pin.initial):
+                    vet(node, key, pin)
         except Exception as error:
             self.halt(index, error, before)
 
@@ -86,14 +97,16 @@ class Engine:
         instance = self.order[index]
         self.halted[index] = True
         good = dict(zip(self._held[index], before, strict=True))
-        for key, checked in self._pins[index].items():
-            try:
-                vet(instance.node, key, checked)
-            except WrongValueError:
-                setattr(instance.node, key, good.get(key, checked.initial))
         for key, pin in instance.node.declared(Output):
             if pin.safe is not HOLD:
                 setattr(instance.node, key, pin.safe)
+        for key, checked in self._pins[index].items():
+            last = getattr(instance.node, key, None)
+            for value in (last, good.get(key, checked.initial), checked.type()):
+                setattr(instance.node, key, value)
+                with contextlib.suppress(WrongValueError):
+                    vet(instance.node, key, checked)
+                    break
         self._failed(instance, error)
 
     def leave_out(self, names: list[str]) -> None:
@@ -123,7 +136,7 @@ class Engine:
         body.append(f"node.scan({self._period_s * instance.every!r})")
         for key, pin in self._pins[index].items():
             check = f"{code.bind(vet)}(node, {key!r}, {code.bind(pin)})"
-            body.append(f"if {suspicion(f'node.{key}', pin.type)}: {check}")
+            body.append(f"if {suspicion(f'node.{key}', pin)}: {check}")
         before = ", ".join(f"held{number}" for number in range(len(held)))
         return [
             f"node = {code.bind(instance.node)}",

@@ -56,11 +56,18 @@ def checked_pins(node: Node) -> dict[str, Pin[Any]]:
     return {key: pin for key, pin in pins if pin.type in _WANTED}
 
 
-def suspicion(value: str, kind: type) -> str:
+def suspicion(value: str, pin: Pin[Any]) -> str:
     """The source of a quick test, which is false for nearly every value that is right."""
-    if kind is int:
+    if _is_pooled_number(pin):
+        return f"type(v := {value}) is not float or v != v"
+    if pin.type is int:
         return f"type(v := {value}) is not int or not {-(2**63)} < v < {2**63}"
-    return f"type({value}) is not {kind.__name__}"
+    return f"type({value}) is not {pin.type.__name__}"
+
+
+def _is_pooled_number(pin: Pin[Any]) -> bool:
+    """These may not be NaN, which `min` and `max` pass over, so that it would limit nothing."""
+    return pin.type is float and isinstance(pin, Output) and bool(pin.pools)
 
 
 def vet(node: Node, key: str, pin: Pin[Any]) -> None:
@@ -69,6 +76,9 @@ def vet(node: Node, key: str, pin: Pin[Any]) -> None:
     if pin.type is str and value is pin.initial:
         return  # A text that is declared to start as None is shown as such.
     try:
-        setattr(node, key, plain(value, pin.type))
+        value = plain(value, pin.type)
+        if _is_pooled_number(pin) and math.isnan(value):
+            raise WrongValueError("nan, which is not a number")
+        setattr(node, key, value)
     except WrongValueError as error:
         raise WrongValueError(f"set {node.name}.{key} to {error}") from None

@@ -50,4 +50,4 @@ def assemble(
     if problems.found:
         return []
     built = Assembly(machine, controller.engine, {*controller.tags, *served.registers}, plant)
-    return [*machine.warnings, *served.warnings, *advise(built)]
+    return [*machine.warnings, *controller.engine.warnings, *served.warnings, *advise(built)]

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from softplc import HOLD, Block, Event, Input, Output, Parameter, load_machine
+from softplc import HOLD, Block, Event, Input, Output, Parameter, Simulation, load_machine
 from softplc.runtime.runtime import Runtime
 from softplc.scan.recording.batch import Batcher
 from support import ELBOW, wait_for
@@ -115,13 +115,54 @@ def test_a_replay_meets_the_same_fault(cli, plugin, write, tmp_path):
     assert cli("replay", file).exit_code == 0
 
 
-def test_a_safe_value_of_the_wrong_type_is_refused(cli, plugin):
-    class Odd(Block):
-        level = Output(float, safe="off")
+class Odd(Block):
+    level = Output(float, unit="A", safe=None)
+    broken = Parameter(False)
 
-    run = cli("check", "wire_fast", "--set", plugin(odd=Odd), "--set", "blocks.odd={type: odd}")
-    assert run.exit_code == 2
-    assert "--set:2: the plugin 'trial' declares odd.level with 'off', which is not" in run.stderr
+    def scan(self, dt):
+        self.level = (1.0 if self.level is None else self.level) / (not self.broken)
+
+
+@pytest.mark.parametrize(
+    ("entry", "code"),
+    [
+        ("blocks.odd={type: odd}", 0),
+        ("blocks.odd={type: odd, period_ms: 10}", 2),
+        (
+            "blocks={odd: {type: odd, wire: {level: device.generator.current_a}}, "
+            "generator: {wire: {current_a: false}}}",
+            2,
+        ),
+    ],
+)
+def test_a_safe_value_of_the_wrong_type_is_refused_where_it_would_be_seen(cli, plugin, entry, code):
+    run = cli("check", "wire_fast", "--set", plugin(odd=Odd), "--set", entry)
+    assert run.exit_code == code
+    assert "--set:2: the plugin 'trial' declares odd.level with None, which is not" in run.output
+
+
+def test_an_output_that_starts_as_none_runs_and_fails_to_zero(plugin, write):
+    machine = load_machine("wire_fast", [plugin(odd=Odd), "blocks.odd={type: odd}"])
+    with Runtime(machine, machine.load_program(write("a.nc", ELBOW)), True) as runtime:
+        wait_for(runtime, "odd.level")
+        assert not runtime["plc.crashed"]
+    sim = Simulation(machine, machine.load_program(write("a.nc", ELBOW)))
+    sim["odd.broken"] = True
+    sim.step(3)
+    assert (sim.controller.plc.halted, sim["odd.level"]) == (["odd"], 0)
+
+
+def test_nan_in_a_pool_faults_its_block(job, plugin):
+    class Limiter(Block):
+        limit = Output(float, unit="mm/s", safe=0.5, pool="feed_limit")
+
+        def scan(self, dt):
+            self.limit = float("nan")
+
+    sim = job(ELBOW, plugin(limiter=Limiter), "blocks.limiter={type: limiter}")
+    sim.step(3)
+    assert sim["plc.message"].endswith("set limiter.limit to nan, which is not a number")
+    assert sim["limiter.limit"] == 0.5
 
 
 MODEL = """
