@@ -8,6 +8,8 @@ import softplc as plc
 ROOM_C = 20.0
 NEW_LAYER_MM = 0.05
 """What is laid this far above or below the last layer starts another."""
+DOT_MM = 0.2
+"""The spacing of the places that are kept for the picture."""
 
 
 class HotEnd(plc.PlantModel):
@@ -58,21 +60,26 @@ class Bed(plc.PlantModel):
     last_place = plc.Variable([0.0, 0.0])
     bounds: plc.Variable[list[float]] = plc.Variable([])
     """The least X and Y of the bead's centre line, then the greatest."""
+    dots: plc.Variable[list[list[float]]] = plc.Variable([])
+    """X, Y and Z of places along the bead."""
 
     def restock(self) -> None:
-        self.layers, self.bounds = [], []
+        self.layers, self.bounds, self.dots = [], [], []
 
     def scan(self, dt: float) -> None:
         x, y = self.x, self.y
         if volume_mm3 := self.melt_mm3_s * dt:
             if not self.layers or abs(self.z - self.layers[-1]["top_mm"]) > NEW_LAYER_MM:
-                self.layers.append({"top_mm": self.z, "volume_mm3": 0.0, "bead_mm": 0.0})
-            layer = self.layers[-1]
+                self.layers = [*self.layers, {"top_mm": self.z, "volume_mm3": 0.0, "bead_mm": 0.0}]
+            layer = dict(self.layers[-1])
             layer["volume_mm3"] += volume_mm3
             layer["top_mm"] += (self.z - layer["top_mm"]) * volume_mm3 / layer["volume_mm3"]
             layer["bead_mm"] += math.dist((x, y), self.last_place)
+            self.layers = [*self.layers[:-1], layer]
             left, front, right, back = self.bounds or (x, y, x, y)
             self.bounds = [min(left, x), min(front, y), max(right, x), max(back, y)]
+            if not self.dots or math.dist((x, y, self.z), self.dots[-1]) >= DOT_MM:
+                self.dots = [*self.dots, [x, y, self.z]]
         self.last_place = [x, y]
 
     def summary(self) -> dict[str, Any]:
@@ -85,3 +92,14 @@ class Bed(plc.PlantModel):
             "volume_mm3": sum(layer["volume_mm3"] for layer in self.layers),
         }
         return {"layers": len(self.layers)} | {k: round(v, 4) for k, v in figures.items()}
+
+    def draw(self, axes: Any) -> None:
+        """The bead in an oblique view: Y runs to the right and upward, at half its length."""
+        if not self.dots:
+            return
+        slant = 0.5 * math.cos(math.radians(45))
+        across = [x + slant * y for x, y, _ in self.dots]
+        up = [z + slant * y for _, y, z in self.dots]
+        bead = axes.scatter(across, up, c=[z for _, _, z in self.dots], s=40)
+        axes.figure.colorbar(bead, label="Z, mm", shrink=0.6)
+        axes.set(aspect="equal", xlabel="X at Y0, mm", ylabel="Z at Y0, mm")

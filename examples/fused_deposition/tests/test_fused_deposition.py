@@ -23,6 +23,15 @@ def test_the_tube_has_the_size_and_volume_of_its_drawing(simulation):
     assert part["volume_mm3"] == pytest.approx(40 * 0.4 * 0.6, rel=0.005)
 
 
+def test_the_picture_shows_each_layer_all_round(simulation):
+    axes = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    sim = simulation("printer", program=TUBE)
+    sim.run_job()
+    sim.plant.draw(axes)
+    heights = axes.collections[0].get_array().round(1).tolist()
+    assert [heights.count(z) for z in (0.2, 0.4, 0.6)] == pytest.approx([40 / 0.2] * 3, rel=0.15)
+
+
 def test_an_arc_is_laid_at_its_feed_and_a_move_without_e_lays_nothing(simulation):
     sim = simulation("printer", program=HEAD + "G0 Z0.2\nG3 I5 E1 F900\nG1 X-5\nM2")
     speeds = []
