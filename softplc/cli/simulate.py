@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -70,6 +71,8 @@ def command(
     from softplc.sim.summary import keyed, summary
     from softplc.sim.trace import TraceWriter
 
+    if math.isnan(max_wait):
+        raise click.BadParameter("give a number of seconds", param_hint="--max-wait")
     plt = pyplot(plot) if plot else None
     program = machine.load_program(program_file, **options)
     for warning in program.warnings:
@@ -94,6 +97,8 @@ def command(
     if plt:
         figure, axes = plt.subplots(figsize=(10, 7), layout="constrained")
         sim.plant.draw(axes)
+        if not axes.has_data():
+            click.echo(f"warning: {plot} is empty: the simulated machine drew no stock", err=True)
         axes.set_title(f"{title}, simulated")
         figure.savefig(plot, dpi=150)
     refusals = [f"{n.source}: {n.text}" for n in sim.notices if n.kind == "refused"]
@@ -103,21 +108,23 @@ def command(
 
 
 def _follow_events(sim: Simulation, logged: bool) -> list[str]:
-    """Returns a list that gains the reason for each pause."""
+    """Returns a list that gains the reason for each pause, once that pause is over."""
     from softplc.core.states import Event
     from softplc.scan.notices import configure_logging, log_notice
 
     configure_logging()
-    plc, seen, pauses = sim.controller.plc, 0, []
+    plc, seen, reason, pauses = sim.controller.plc, 0, "", []
 
     def follow() -> None:
-        nonlocal seen
+        nonlocal seen, reason
         while seen < len(plc.notices):
             notice, seen = plc.notices[seen], seen + 1
             if logged:
                 log_notice(notice)
-            if (notice.kind, notice.source) == ("state", Event.PAUSE):
-                pauses.append(plc.message)
+            if notice.kind == "state":
+                if reason:
+                    pauses.append(reason)
+                reason = plc.message if notice.source == Event.PAUSE else ""
 
     sim.watchers.append(follow)
     return pauses

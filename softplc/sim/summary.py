@@ -11,12 +11,13 @@ _UNIT = re.compile(r"(.+?)_((?:[mu]?m[23]?|deg|s|ms|us|h|percent|kpa|kg|n|v|w)(?
 _SYMBOLS = {"percent": "%", "kpa": "kPa", "n": "N", "v": "V", "w": "W"}
 _FOR_PROGRAMS = ("version", "output_digest")
 _LABEL_WIDTH = 24
+_PAUSES = "pauses on the way"
 
 
 def summary(result: Mapping[str, Any], pauses: list[str], refusals: list[str]) -> Iterator[str]:
     """A refusal is news only if the job did not complete: otherwise a later try succeeded."""
-    shown = dict.fromkeys(["state", "message", "alarms", "refused", "paused"]) | dict(result)
-    shown["alarms"], shown["paused"] = _counted(result["alarms"]), _counted(pauses)
+    shown = dict.fromkeys(["state", "message", "alarms", "refused", _PAUSES]) | dict(result)
+    shown["alarms"], shown[_PAUSES] = _counted(result["alarms"]), _counted(pauses)
     shown["refused"] = [] if result["state"] == "complete" else _counted(refusals)
     shown["faults"] = [
         f["fault"] + ("" if f["fired"] else " (never fired)") for f in result["faults"]

@@ -22,7 +22,7 @@ def simulate(cli, write):
 def test_a_good_run_shows_a_bar_and_a_summary_and_nothing_else(simulate):
     run = simulate(text=RETHREAD)
     assert run.stderr == f"a.nc on wire_fast [{'#' * 40}] 100%\n"
-    assert re.match(r"state: +complete\npaused:\n", run.stdout)
+    assert re.match(r"state: +complete\npauses on the way:\n", run.stdout)
     assert re.search(r"cut speed: +[\d.]+ mm2/min\n", run.stdout)
     assert "refused" not in run.stdout
 
@@ -100,3 +100,17 @@ def test_it_gives_up_on_a_job_that_stands(simulate):
     run = simulate(hold, "--max-wait", 3)
     assert run.exit_code == 1
     assert "Gave up after waiting 3 s" in run.stdout
+    assert "by the operator" not in run.stdout
+    assert simulate(hold, "--max-wait", "nan").exit_code == 2
+
+
+def test_the_pause_in_which_a_job_is_left_is_told_once(simulate):
+    run = simulate("--no-operator", text=RETHREAD)
+    assert re.match(r"state: +paused\nmessage: +\w.*\nmachine time", run.stdout)
+
+
+def test_an_empty_picture_is_warned_of(simulate, tmp_path, monkeypatch):
+    picture = tmp_path / "a.png"
+    assert "empty" not in simulate("--plot", picture).stderr
+    monkeypatch.setattr("softplc.sim.plant.Plant.draw", lambda plant, axes: None)
+    assert f"warning: {picture} is empty" in simulate("--plot", picture).stderr
