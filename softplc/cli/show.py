@@ -57,6 +57,10 @@ def command(
     elif parts or overrides:
         if kind not in (None, MACHINES):
             raise click.UsageError(f"with a name, --kind {kind} takes no other option")
+        shipped_as = [other for other in kinds if name in packages.offers(other)]
+        if shipped_as and MACHINES not in shipped_as and not os.path.isfile(name):
+            problem = f"this is no machine, so it takes no options; use 'softplc show {name}'"
+            raise InputError(Origin(name), problem)
         lines = _machine(name, overrides, device, table, tables, listing)
     elif (kind := kind or _kind_of(name, kinds)) == MACHINES:
         lines = _machine(name)

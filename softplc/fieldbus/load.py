@@ -106,6 +106,9 @@ def _check_load(group: list[Device], problems: Problems) -> list[str]:
             f"{total * scan_ms:g} or more{faster}" + "".join(f"\n{row}" for row in lines[1:]),
         )
         return lines
+    if len(group) == 1 and not line:
+        # With no line to share, 100% is the normal state, and would only alarm the reader.
+        lines = [f"{title}: the device '{first.name}' is polled every {first.every * scan_ms:g} ms"]
     in_turn = len({device.every for device in group}) == 1
     for device in group:
         held_up = 0 if in_turn else total - scans[device]

@@ -102,7 +102,8 @@ def _find(kind: str, name: str, origin: Origin | None) -> str:
         problem = f"no package '{prefix}' ships files; install it, or {suggest(prefix, folders)}"
     else:
         names = [f"{prefix}:{n}" for n in known] if prefix else list(known)
-        problem = f"'{name}' is neither a file nor one of the shipped {kind}; "
+        shipped = kind if kind.endswith("s") else f"{kind} files"
+        problem = f"'{name}' is neither a file nor one of the shipped {shipped}; "
         problem += suggest(name, names) if names else "check the name and the folder"
         # The name may be one that a broken package was meant to give.
         raise InputError(where, problem, *((where, why) for why in broken.values()))

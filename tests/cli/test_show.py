@@ -107,7 +107,9 @@ def test_every_listed_name_can_be_shown(cli, acme):
         ("cutter --table scew", "did you mean 'screw'"),
         ("cutter --tables --list", "give only one of"),
         ("sinker_io --kind devices --set title=x", "takes no other option"),
-        ("sinker_io --set title=x", "nor one of the shipped machines"),
+        ("sinker_io --set title=x", "this is no machine"),
+        ("copper_steel --device io", "use 'softplc show copper_steel'"),
+        ("coper_steel --kind technology", "nor one of the shipped technology files"),
     ],
 )
 def test_what_cannot_be_shown_is_explained(cli, acme, words, message):

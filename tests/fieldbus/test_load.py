@@ -67,3 +67,8 @@ def test_links_that_cannot_work_are_refused(tmp_path, devices, words):
 def test_a_watchdog_must_outlast_the_timeout():
     with pytest.raises(InputError, match=r"could expire unnoticed.*at most 180"):
         load_machine("wire_fast", ["devices.io.timeout_ms=190"])
+
+
+def test_a_device_with_a_connection_of_its_own_is_given_by_its_period():
+    lines = load_machine("wire_fast", ["devices.io.period_ms=10"]).bus_load
+    assert lines[-1] == "127.0.0.1:15022: the device 'io' is polled every 10 ms"

@@ -103,9 +103,9 @@ class Ledger:
                 if each.with_switch and repeats_a_used_value:
                     continue
                 problem = (
-                    f"no move uses {each.word}, since none is made with the {purpose.name} on "
-                    f"while it holds; add {purpose.switched_on_by} and the moves that it is for, "
-                    f"or remove {each.word}"
+                    f"no move uses {each.word}, which applies only to moves with the "
+                    f"{purpose.name} on; add {purpose.switched_on_by} before the moves that need "
+                    f"it, or remove {each.word}"
                 )
                 moved_without = moved[each.row] < moved[end]
                 explained = each.with_switch or repeats_a_used_value

@@ -32,7 +32,7 @@ def draw(program: Program, file: Path) -> None:
     leaning = bool(np.any(bottom.end != top.end) or np.any(bottom.sweep != top.sweep))
     cuts, leads = path.kinds == Kind.CUT, path.kinds == Kind.LEAD
     layers = [
-        ("Wire centre, bottom face" if leaning else "Wire centre", bottom[cuts], "C0-", 1.2),
+        ("Wire centre, bottom face" if leaning else "Tool centre", bottom[cuts], "C0-", 1.2),
         ("Wire centre, top face", top[cuts & leaning], "C1-", 1.2),
         ("Leads", bottom[leads], "C2-", 1.2),
         ("Leads, top face", top[leads & leaning], "C2:", 1.2),

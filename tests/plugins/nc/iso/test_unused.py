@@ -20,7 +20,7 @@ def test_every_meaning_that_a_dialect_names_exists():
 @pytest.mark.parametrize(
     ("dialect", "text", "said"),
     [
-        ("iso", "G01 X1. A45.", "no move uses A45., since none is made with the taper on"),
+        ("iso", "G01 X1. A45.", "no move uses A45., which applies only to moves with the taper on"),
         ("iso", "G00 X1. A45.", "add G51 or G52"),
         ("iso", "A2.\nG01 X1.", "A2."),
         ("iso", "G01 X1. A45.\nG51 A2.\nX2.", "A45."),
