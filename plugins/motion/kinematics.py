@@ -44,6 +44,7 @@ class Kinematics(Placer):
     """
 
     role_name = "kinematics"
+    role_is_exclusive = True
     companions = {"work": "motion.work_systems", "points": "motion.stored_points"}
 
     path_x = Input(float, unit="mm", source="path.x", doc="The path's X on the bottom face")

@@ -88,8 +88,11 @@ class Retention:
         If it has no program loaded, it gets the interrupted job's from `store`.
         """
         controller = self._controller
-        for name, value in saved.retained.items():
-            if name in self._retained and saved.defaults.get(name) == self._defaults.get(name):
+        # A block that objects gets its values as they were saved, so that none is lost.
+        retained, _ = controller.memory.upgraded(saved.retained)
+        defaults, _ = controller.memory.upgraded(saved.defaults)
+        for name, value in retained.items():
+            if name in self._retained and defaults.get(name) == self._defaults.get(name):
                 self._put_back(name, value)
         if saved.job is None:
             return
