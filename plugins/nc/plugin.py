@@ -7,12 +7,18 @@ from typing import Any, get_args
 
 import click
 
-from softplc import Machine, Program, Schema, hookimpl
+from softplc import Block, Machine, Program, Schema, hookimpl
 
+from .mdi.manual_input import ManualInput
 from .settings import DialectName, Programs
 
 API_VERSION = 1
 REQUIRES = ("motion",)
+
+
+@hookimpl
+def softplc_blocks() -> dict[str, type[Block]]:
+    return {"manual_input": ManualInput}
 
 
 @hookimpl

@@ -26,6 +26,10 @@ def program_text(content: bytes, file: str) -> str:
             content
         ):
             text = decode_text(japanese.encode(), file)
+    return plain_characters(text)
+
+
+def plain_characters(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
 
 

@@ -32,20 +32,14 @@ class Source:
         columns = _COLUMNS.search(text[:20_000])
         self.columns: list[str] = columns[1].upper().split() if columns else []
         """The headings of the condition rows."""
-        for _ in range(_MAX_COMMENT_NESTING):
-            text = _COMMENT.sub(" ", text) if "(" in text else text
-        if semicolon_comments:
-            text = re.sub(r";.*", "", text)
         self.names: list[str] = []
         """The files that M96 calls, as they are spelled. In the text, M96 has their index as P."""
-        text = _without_banner(text)
+        text = _without_banner(without_remarks(text, semicolon_comments))
         if re.search("M[ 0]*96", upper := text.upper()):
             upper = _FILE_CALL.sub(self._file_call, text).upper()
         text = upper
         self.closed = text[-200:].rstrip().endswith("%")
-        for space in "\t\f\v%":
-            text = text.replace(space, " ")
-        self.text = _GAP.sub(GAP, text).replace(" ", "") + "\n"
+        self.text = packed(text) + "\n"
         self.optional_blocks = 0
         if "/" in self.text:
             self.text, self.optional_blocks = _OPTIONAL.subn(r"\1" if skip else r"\1\2", self.text)
@@ -81,6 +75,19 @@ class Source:
 
     def line_at(self, place: int) -> int:
         return self.text.count("\n", 0, place) + 1
+
+
+def without_remarks(text: str, semicolon_comments: bool) -> str:
+    for _ in range(_MAX_COMMENT_NESTING):
+        text = _COMMENT.sub(" ", text) if "(" in text else text
+    return re.sub(r";.*", "", text) if semicolon_comments else text
+
+
+def packed(text: str) -> str:
+    """Without spaces, except for a GAP where one parted two numbers."""
+    for space in "\t\f\v%":
+        text = text.replace(space, " ")
+    return _GAP.sub(GAP, text).replace(" ", "")
 
 
 def _without_banner(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Manual data input: a line of ISO that the operator types, run between or beside jobs."""
