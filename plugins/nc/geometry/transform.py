@@ -74,7 +74,7 @@ class Transform:
         if placing.zeros or (placing.others and pivot):
             raise InputError(
                 Origin(file),
-                f"the program has more than one zero, and so cannot be {self}; use the operator's "
+                f"the program has no one zero about which to be {self}; use the operator's "
                 "work systems in place of G92 and 'work_offsets'",
             )
         for column in (Column.X, Column.TOP_X):
