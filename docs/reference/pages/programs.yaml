@@ -25,6 +25,10 @@ words:
     orbit_mm: [float, "The orbit's radius at the end of the burn"]
     orbit_servo: ["`radius`, `free`", "`radius` sinks first and then opens the orbit; `free` opens it first"]
     stage: [int, "The number that `burn.stage` shows. If absent, the burns are counted"]
+    pass: [int, "The pass or the stage, counted from 1 through the whole job"]
+    work_system: [int, "The row's work system, from 54 to 59, if it is not the one in which the job begins"]
+    approach: [list, "On the rapids that lead into a work system: the pose at which they end. A placed job goes straight there"]
+    machine: [dict, "The machine coordinates at which G53 holds axes, by their letters"]
     expected_mm_s: [float, "How fast the burn should advance, so that a slow one is not taken for a stall"]
     wear_mm: [float, "How much deeper the move ends to make up for wear. A dry run leaves it out"]
 
@@ -36,7 +40,8 @@ actions:
     refused.
   columns: Action|Arguments|Meaning|Performed by
   keys:
-    stop: ["", Pauses the job until the operator presses start]
+    stop: ["`optional`, optional", "Pauses the job until the operator presses start. If `optional` is true, only while `cmd.optional_stop` is on"]
+    relocate: ["", "Waits for the axes to get to their new places, after the word `machine` has changed"]
     dwell: ["`seconds`", Waits for that long]
     thread: ["`implied`, optional", "Threads the wire. `implied` is true if the program did not itself ask for it"]
     unthread: ["`implied`, optional", Cuts the wire or has it taken off]
@@ -74,6 +79,8 @@ data:
     thickness_mm: [optional, "The workpiece's thickness. `nc` always sets it"]
     lower_guide_mm: [optional, "From the lower guide to the bottom face, in place of the machine's setting"]
     upper_guide_mm: [optional, "From the bottom face to the upper guide, in place of the machine's setting"]
+    placing: [optional, "How the path lies in the work systems, which `Placing.of(program)` reads. If absent, the job starts where the axes stand"]
+    skippable: [optional, "True if the option `block_skip` would give another path"]
     top_z: [optional, "Z of the workpiece's top face on a sinker. If absent, 0"]
     planned: [optional, "True if a sinker's path already allows for the gap and the wear. Otherwise `sinker_edm` adds both"]
   private: [conditions, ends_in_stock, room, z_room]
