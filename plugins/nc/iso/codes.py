@@ -10,7 +10,7 @@ from typing import Any
 from .block import Block
 from .control import Control, Wire
 from .frame import Z
-from .machine_moves import go_to_machine, refuse_while_held
+from .machine_moves import go_to_machine
 from .modal import Motion, Side
 from .unused import OFFSET, TAPER
 from .values import Refusal, combine, terms_of, touched
@@ -136,7 +136,7 @@ def _set_position(control: Control, block: Block) -> None:
     frame = control.frame
     # A bare G92 makes this place the zero.
     values = control.coordinates(block) or {"X": 0.0, "Y": 0.0}
-    refuse_while_held(control, "G92", axes := frame.placed_by(values))
+    control.need_coordinates("G92", axes := frame.placed_by(values))
     for letter, value in values.items():
         frame.name(letter, value, control.dialect.shared_zero)
     if axes:
@@ -162,7 +162,7 @@ def _touch(control: Control, block: Block) -> None:
         raise Refusal("G80 takes one axis and its direction, as in G80 X-")
     if control.modal.offset or control.modal.taper:
         raise Refusal("a touch needs the offset and the taper off; add G40 and G50 above")
-    refuse_while_held(control, "a touch")
+    control.need_coordinates("a touch")
     control.systems.touched(frame.placed_by(letters), control.line)
     axis, sign = frame.axes[letters[0]]
     direction = [0.0, 0.0, 0.0]
@@ -181,7 +181,7 @@ def _half_way(control: Control, block: Block) -> None:
     frame, letters = control.frame, [letter for letter in "XYZ" if letter in block.words]
     if not letters or any(block.words.pop(letter) for letter in letters):
         raise Refusal("G82 takes only the letter of an axis, as in G82 X")
-    refuse_while_held(control, "G82", frame.placed_by(letters))
+    control.need_coordinates("G82", frame.placed_by(letters))
     halves = {}
     for letter in letters:
         reading = frame.reading(letter)
@@ -192,7 +192,7 @@ def _half_way(control: Control, block: Block) -> None:
 def _store(control: Control, block: Block) -> None:
     if not (letters := [letter for letter in "XYZ" if letter in block.words]):
         raise Refusal("G83 takes an axis and a register's number, as in G83 Y101")
-    refuse_while_held(control, "G83", control.frame.placed_by(letters))
+    control.need_coordinates("G83", control.frame.placed_by(letters))
     for letter in letters:
         register = block.whole_number(letter, "a register")
         control.values.registers[register] = control.frame.reading(letter)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Container
 from typing import Any, Literal
 
 from softplc import Origin
@@ -16,7 +17,6 @@ from .arcs import RADII_AGREE_MM, centre_by_radius, sweep_of
 from .block import Block
 from .dialects import Dialect
 from .frame import C, Frame, U, V, X, Y, Z
-from .machine_moves import let_go, refuse_while_held
 from .modal import ARCS, Modal, Motion
 from .systems import Systems
 from .unused import Ledger
@@ -101,6 +101,19 @@ class Control:
             self.systems.waits()
         self.draft.action(self.line, name, **arguments)
 
+    def hold(self, held: dict[str, float]) -> None:
+        """From here on, just these axes stand at machine coordinates."""
+        self.set(machine=held or None)
+        self.action("relocate")
+
+    def need_coordinates(self, what: str, axes: Container[str] = "xyzc") -> None:
+        for letter in self.draft.words.get("machine", ()):
+            if letter in axes:
+                raise Refusal(
+                    f"after G53, {letter.upper()} is at no coordinate of the program, which {what} "
+                    f"needs; go to one first, with G90 G00 {letter.upper()}"
+                )
+
     def leave_kerf(self) -> None:
         if self.wire == "in":
             self.action("unthread", implied=True)
@@ -123,10 +136,10 @@ class Control:
             return
         self.go(*aim)
         self.systems.moved(axes, aim[2], row, self.line)
-        if "machine" in self.draft.words:
+        if (held := self.draft.words.get("machine")) and not axes.isdisjoint(held):
             if self.modal.incremental:
-                refuse_while_held(self, "an incremental move", axes)
-            let_go(self, axes)
+                self.need_coordinates("an incremental move", axes)
+            self.hold({letter: at for letter, at in held.items() if letter not in axes})
 
     def aim(self, block: Block) -> tuple[list[float], list[Terms], bool, Arc | None] | None:
         """Takes the words of a block's move, and gives the arguments of `go` for it."""
@@ -182,7 +195,7 @@ class Control:
     ) -> None:
         frame, kind = self.frame, Kind.RAPID if rapid else Kind.CUT
         if not rapid and "machine" in self.draft.words:
-            refuse_while_held(self, "a cut")
+            self.need_coordinates("a cut")
         shifts = terms != frame.terms
         if not (shifts or (arc and arc[1]) or math.dist(at, frame.at) > 1e-9):
             self._end_move()

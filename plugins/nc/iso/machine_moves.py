@@ -5,15 +5,11 @@ The axes are held there by the word `machine`, until the program says where they
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...motion import Axis
+from .block import Block
+from .control import Control
 from .modal import Motion
 from .values import Refusal, terms_of
-
-if TYPE_CHECKING:
-    from .block import Block
-    from .control import Control
 
 
 def go_to_machine(control: Control, block: Block) -> None:
@@ -38,27 +34,4 @@ def go_to_machine(control: Control, block: Block) -> None:
             )
     if goals.keys() != {"z"}:
         control.leave_kerf()
-    _hold(control, control.draft.words.get("machine", {}) | goals)
-
-
-def refuse_while_held(control: Control, what: str, axes: set[str] | None = None) -> None:
-    """For whatever needs to know where `axes` are in the program; by default, all of them."""
-    held = set(control.draft.words.get("machine", ()))
-    if unknown := held if axes is None else held & axes:
-        letter = min(unknown).upper()
-        raise Refusal(
-            f"after G53, {letter} is at no coordinate of the program, which {what} needs; "
-            f"go to one first, with G90 G00 {letter}"
-        )
-
-
-def let_go(control: Control, axes: set[str]) -> None:
-    """An absolute rapid has named these axes."""
-    held = control.draft.words["machine"]
-    if axes & held.keys():
-        _hold(control, {letter: at for letter, at in held.items() if letter not in axes})
-
-
-def _hold(control: Control, held: dict[str, float]) -> None:
-    control.set(machine=held or None)
-    control.action("relocate")
+    control.hold(control.draft.words.get("machine", {}) | goals)

@@ -107,7 +107,9 @@ class Line:
         if in_machine and self.modal.incremental:
             raise Refusal("G53 takes machine coordinates, and G91 is in force; add G90")
         frame = Frame() if in_machine else Frame.of(self.systems, self.system)
-        work = self.at | dict(zip(_PLACED, frame.to_work([self.at[k] for k in _PLACED]), strict=True))
+        work = self.at | dict(
+            zip(_PLACED, frame.to_work([self.at[k] for k in _PLACED]), strict=True)
+        )
         for letter, value in words.items():
             here = work[letter]
             absolute = self.axes[letter].destination(here, value)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import HOLD, Block, Command, Event, Input, Machine, Output, Parameter
+from softplc import HOLD, Block, Command, Event, Input, Machine, Output, Parameter, Variable
 
 from ...motion import MOVE_REQUEST, WORK_REQUEST, Axis
 from ..iso.dialects import DIALECTS, Dialect
@@ -14,6 +14,8 @@ from ..settings import Programs
 from .line import Line
 
 _USUAL_MODES = "G90 G21"
+_ANSWER_SCANS = 2
+"""A request is taken in the next scan, and what came of it shows in the one after."""
 
 
 def _standing(letter: str, unit: str = "mm") -> Input[float]:
@@ -42,6 +44,10 @@ class ManualInput(Block):
         dict, pool=WORK_REQUEST, doc="Asks for another work system, or for a zero"
     )
 
+    pending: Variable[dict[str, Any]] = Variable({})
+    """What else the line does, once its move has been accepted."""
+    scans_left = Variable(0)
+
     dialect: Dialect
     axes: dict[str, Axis]
 
@@ -55,8 +61,8 @@ class ManualInput(Block):
             self.modes = _USUAL_MODES
 
     def scan(self, dt: float) -> None:
-        if self.move or self.set_work:
-            self.move, self.set_work = {}, {}
+        if self.scans_left or self.set_work:
+            self._await_answer()
         if self.run:
             self.message = ""
             try:
@@ -64,7 +70,17 @@ class ManualInput(Block):
             except Refusal as refusal:
                 self.plc.refuse(f"{self.name}.run", str(refusal))
 
+    def _await_answer(self) -> None:
+        """A line whose move the planner refuses must change nothing else either."""
+        self.move, self.set_work, self.scans_left = {}, {}, max(self.scans_left - 1, 0)
+        if self.pending and self.moving and not self.scans_left:
+            self._take_effect()
+        if not self.scans_left:
+            self.pending = {}
+
     def _read(self) -> Line:
+        if self.moving or self.scans_left or self.set_work:
+            raise Refusal("the last command is not finished; wait until the axes stand")
         modal = Modal(absolute_centres=False, four_axes=True, motion=Motion.RAPID)
         modal.incremental, modal.inches = "G91" in self.modes, "G20" in self.modes
         standing = self.at_x, self.at_y, self.at_z, self.at_u, self.at_v, self.at_c
@@ -74,23 +90,35 @@ class ManualInput(Block):
         return line
 
     def _obey(self, line: Line) -> None:
-        asking = {"command": f"{self.name}.run"}
+        asking: dict[str, Any] = {"command": f"{self.name}.run"}
+        work = asking | {"system": line.system} | ({"set": line.zero} if line.zero else {})
         changes_work = line.zero or line.system != self.system
-        if self.moving:
-            raise Refusal("an axis is moving; wait until it stands")
         if changes_work and self.plc.in_job:
             raise Refusal("the work system cannot change during a job; abort or finish the job")
-        if changes_work:
-            self.set_work = asking | {"system": line.system} | ({"set": line.zero} if line.zero else {})
-        if line.waypoints:
-            feeds = [feed or self.feed_mm_s for feed in line.feeds_mm_s]
-            self.move = asking | {"to": line.waypoints} | ({"speed_mm_s": min(feeds)} if feeds else {})
         distance, unit = 91 if line.modal.incremental else 90, 20 if line.modal.inches else 21
-        self.modes = f"G{distance} G{unit}"
         remarks = (
             "G01 moves with the discharge off: MDI never cuts." * bool(line.feeds_mm_s),
             "A number without a point is micrometres." * line.in_micrometres,
         )
-        self.message = " ".join(filter(None, remarks))
+        self.scans_left = _ANSWER_SCANS
+        self.pending = {
+            "modes": f"G{distance} G{unit}",
+            "work": work if changes_work else {},
+            "message": " ".join(filter(None, remarks)),
+        }
+        if not line.waypoints:
+            self._take_effect()
+            return
+        if line.feeds_mm_s:
+            asking["speed_mm_s"] = min(feed or self.feed_mm_s for feed in line.feeds_mm_s)
+        self.move = asking | {"to": line.waypoints}
+
+    def _take_effect(self) -> None:
+        pending, self.pending = self.pending, {}
+        self.modes, self.set_work, self.message = (
+            pending["modes"],
+            pending["work"],
+            pending["message"],
+        )
         if self.message:
             self.plc.note(self, self.message)

@@ -115,7 +115,7 @@ def test_a_refused_text_changes_nothing(homed):
         "G53": "its own block",
         "G92 U1.": "no work zero",
         "G91 X1.; G92 X0": "alone",
-        "G53 X1.; G53 X9000.": "travel",
+        "G55 G91 X1.; X9000.": "travel",
     }.items():
         assert said in send(sim, text), text
         assert where(sim) == near(*before)

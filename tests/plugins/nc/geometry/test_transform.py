@@ -35,7 +35,9 @@ def points(shape):
 )
 def test_the_offset_and_the_taper_keep_their_size_and_their_side(rotate, mirror, scale, placed):
     options = {"rotate": rotate, "mirror": mirror, "scale": scale}
-    text = polygon_program(ELL, (9, 1), "G42 D100 G52 A2").replace("G92", "G00" if placed else "G92")
+    text = polygon_program(ELL, (9, 1), "G42 D100 G52 A2").replace(
+        "G92", "G00" if placed else "G92"
+    )
     path = path_of(text, thickness=10, **options)
     shape = changed(shapely.Polygon(ELL), (0, 0) if placed else (9, 1), **options)
     flare = 0.1 + 10 * math.tan(math.radians(2))

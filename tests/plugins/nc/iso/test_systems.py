@@ -128,7 +128,12 @@ def test_g53_holds_an_axis_until_a_rapid_names_it(dialect):
 
 def test_the_wire_comes_off_before_g53():
     path = path_of("G01 X1.\nG53 G00 X5.\nG00 X2.\nG01 X3.\nM02")
-    assert [each["name"] for each in actions(path)] == ["unthread", "relocate", "relocate", "thread"]
+    assert [each["name"] for each in actions(path)] == [
+        "unthread",
+        "relocate",
+        "relocate",
+        "thread",
+    ]
 
 
 @pytest.mark.parametrize(
