@@ -44,7 +44,11 @@ class Kinematics(Placer):
     """
 
     role_name = "kinematics"
-    companions = {"work": "motion.work_systems", "points": "motion.stored_points"}
+    companions = {
+        "work": "motion.work_systems",
+        "points": "motion.stored_points",
+        "mdi": "nc.manual_input",
+    }
 
     path_x = Input(float, unit="mm", source="path.x", doc="The path's X on the bottom face")
     path_y = Input(float, unit="mm", source="path.y", doc="The path's Y on the bottom face")

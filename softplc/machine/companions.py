@@ -23,7 +23,7 @@ def add_companions(document: Section, types: Catalogue) -> dict[str, str]:
             entry = Section(BUILT_IN)
             entry.put("type", type_name, BUILT_IN)
             kind = _class_of(entry, types)
-            if kind and any(issubclass(other, kind) for other in kinds):
+            if not kind or any(issubclass(other, kind) for other in kinds):
                 continue
             name = usual
             while isinstance(blocks.get(name), Section) and "type" in blocks[name]:
@@ -32,7 +32,7 @@ def add_companions(document: Section, types: Catalogue) -> dict[str, str]:
                 entry = given.without(())
                 entry.put("type", type_name, BUILT_IN)
                 blocks.put(name, entry, blocks.origins.get(name, BUILT_IN))
-                kinds += [kind] if kind else []
+                kinds.append(kind)
     return renamed
 
 
