@@ -10,12 +10,13 @@ from softplc import InputError, Machine, Origin, Program
 
 from ..motion import Kind, Toolpath
 from . import cycles
+from .approaches import first_pose, with_approaches_aimed
 from .extensions import Format
 from .geometry.faces import wire_path
+from .geometry.transforming import transform
 from .iso import reader as iso
 from .job import Job
 from .listings import ruled, three_b
-from .placement import first_pose, transform, with_approaches_aimed
 from .text import BINARY_DXF, program_text
 
 _DWG = re.compile(rb"AC10\d\d\0")

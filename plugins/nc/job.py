@@ -10,8 +10,8 @@ from typing import Any
 from softplc import InputError, Machine, Origin, Program, Section, read_bytes, suggest
 
 from ..motion import Placing, Process
-from .geometry.transform import Transform
 from .settings import MAX_OFFSET_MM, MAX_THICKNESS_MM, Programs
+from .transform import Transform
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_BLOCKS = 2_500_000

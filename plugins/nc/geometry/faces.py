@@ -11,7 +11,6 @@ from softplc import InputError
 
 from ...motion import Kind, Toolpath
 from ..job import Job
-from ..placement import transform
 from .curves import (
     NOTHING_MM,
     Curves,
@@ -27,6 +26,7 @@ from .draft import Draft
 from .jitter import joins_next
 from .loops import remove_loops
 from .offset import Contour, Misfit, offset_pieces
+from .transforming import transform
 
 
 @dataclass

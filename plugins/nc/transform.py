@@ -8,15 +8,13 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from softplc import InputError, Origin
 
-from ...motion import Column, Placing, Toolpath
-from .curves import Points, batches, points_in
-
 LEAST_SCALE, MOST_SCALE = 0.001, 1000.0
 _QUARTER_TURNS = (1, 1j, -1, -1j)
-_Where = TypeVar("_Where", complex, Points)
+_Where = TypeVar("_Where", complex, NDArray[np.complex128])
 
 
 @dataclass(frozen=True)
@@ -67,25 +65,3 @@ class Transform:
         if self.mirror:
             points = points.conjugate() if self.mirror == "y" else -points.conjugate()
         return points * factor
-
-    def apply(self, path: Toolpath, placing: Placing, file: str) -> None:
-        """Changes a path in place, about the program's zero or else about its start."""
-        pivot = 0j if placing.axes else complex(*path.poses[0, :2])
-        if placing.zeros or (placing.others and pivot):
-            raise InputError(
-                Origin(file),
-                f"the program has no one zero about which to be {self}; use the operator's "
-                "work systems in place of G92 and 'work_offsets'",
-            )
-        for column in (Column.X, Column.TOP_X):
-            for rows in batches(len(path.poses)):
-                points, arcs = points_in(path.poses[rows], column), path.arcs[rows]
-                points[:] = pivot + self(points - pivot)
-                centres, curved = points_in(arcs, column), np.flatnonzero(arcs[:, column + 2])
-                centres[curved] = pivot + self(centres[curved] - pivot)
-                arcs[curved, column + 2] *= self.hand
-        for words in path.words:
-            if "offset_mm" in words:
-                words["offset_mm"] = words["offset_mm"] * self.hand + 0.0
-        if self.rotate and {"x", "y"} & set(placing.axes):
-            placing.axes = "xy" + placing.axes.lstrip("xy")
