@@ -72,6 +72,19 @@ def lay_out(job: Job, work: Mapping[str, Any], standing: Sequence[float]) -> dic
     }
 
 
+def taken_up(job: Job, then: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, Any]:
+    """The work systems for going on with a job that began with `then`.
+
+    A zero or a face that has been found anew counts, but a job that no zero placed stays put.
+    """
+    layout = lay_out(job, {**then, "face": {}}, job.start)
+    old, number = then.get("systems", {}), layout["system"]
+    systems = now.get("systems", {}) if any(layout["held"].values()) else old
+    same_z = Zero.of(old, number).known.get("z") == Zero.of(systems, number).known.get("z")
+    face = now.get("face") or (then.get("face", {}) if same_z else {})
+    return {**then, "systems": systems, "face": face}
+
+
 def _shift(placing: Placing, number: int) -> list[float]:
     return placing.zeros.get(str(number), [0.0] * 4)
 

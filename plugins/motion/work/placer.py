@@ -26,7 +26,7 @@ from ..toolpath import C, Floats, Placing, Toolpath
 from ..travel import AXES, shortfall
 from .frame import PLACED, Frame, turned
 from .hull import APPROACH, POSE, SYSTEM
-from .layout import OWN, Job, describe, held_columns, lay_out, place_of
+from .layout import OWN, Job, describe, held_columns, lay_out, place_of, taken_up
 from .pins import standing
 
 
@@ -100,6 +100,7 @@ class Placer(Block):
     """What the tags were last worked out from."""
     reaches: Variable[dict[str, Any]] = Variable({})
     """The least and the greatest joints in each frame, which only a new turn changes."""
+    last_placement: Variable[dict[str, Any]] = Variable({})
 
     axes: dict[str, Axis]
     toolpath: Toolpath
@@ -141,10 +142,7 @@ class Placer(Block):
         work, here = self.work, [self.at_x, self.at_y, self.at_z, self.at_c]
         if self.again and self.began_at:
             here = [self.began_at[letter] for letter in PLACED]
-            work = self.began_with
-            # A zero that placed the job may have been found anew, and then the new one counts.
-            if any(lay_out(job, work, here)["held"].values()):
-                work = self.work | {"active": work.get("active", 54)}
+            work = taken_up(job, self.began_with, work)
         self.layout = layout = lay_out(job, work, here)
         self._take_frame(OWN)
         frame, held = Frame(*layout["frames"][OWN]), layout["held"][OWN]
@@ -164,6 +162,9 @@ class Placer(Block):
     def _begin(self) -> None:
         """A program starts."""
         self._place()
+        x, y, z, _, turn_deg = (round(value, 5) + 0.0 for value in self.layout["frames"][OWN])
+        figures = {"zero_x": x, "zero_y": y, "zero_z": z, "rotation_deg": turn_deg}
+        self.last_placement = {"text": self.placement, "system": self.placed_in, **figures}
         if not (self.again and self.began_at):
             here = self.at_x, self.at_y, self.at_z, self.at_c
             self.began_at, self.began_with = dict(zip(PLACED, here, strict=True)), self.work
@@ -217,8 +218,4 @@ class Placer(Block):
         return [dict(zip("xy", frame.to_machine([*at, 0, 0]), strict=False)) for at in corners]
 
     def summary(self) -> dict[str, Any]:
-        if not self.layout:
-            return {}
-        x, y, z, _, turn_deg = (round(value, 5) + 0.0 for value in self.layout["frames"][OWN])
-        figures = {"zero_x": x, "zero_y": y, "zero_z": z, "rotation_deg": turn_deg}
-        return {"placement": {"text": self.placement, "system": self.placed_in, **figures}}
+        return {"placement": self.last_placement} if self.last_placement else {}
