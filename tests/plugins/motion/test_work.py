@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from softplc import Simulation, load_machine
+from softplc.sim.outage import Outage
 
 ELL = "G90 G00 X1. Y0.5\nG01 X1.3\nY0.7\nM02"
 CAVITY = (
@@ -67,14 +68,6 @@ def run(sim):
     sim.wait(0.2)
 
 
-def restart(sim):
-    sim.wait(1.5)
-    sim.plant.inject("power_loss@0+0.5")
-    sim.until(lambda: not sim.powered, 5)
-    sim.until(lambda: sim.powered, 5)
-    sim.wait(1)
-
-
 def passes(places, *points, within=0.02):
     return all(np.abs(np.array(places) - point).min() < within for point in points)
 
@@ -84,7 +77,9 @@ def turn(degrees):
 
 
 def test_each_system_has_its_own_zero_and_turn_and_keeps_them(homed):
-    sim = homed()
+    sim = Simulation(load_machine("wire_slow"))
+    outage = Outage(sim.controller)
+    sim.home()
     declare(sim, x=3, y=4)
     sim["work.rotation_deg"] = 90
     sim.step(3)
@@ -93,7 +88,8 @@ def test_each_system_has_its_own_zero_and_turn_and_keeps_them(homed):
     assert (sim["work.defined"], sim["work.rotation_deg"]) == (False, 0)
     assert sim["axis.x.work_position"] == pytest.approx(0, abs=1e-3)
     sim["work.system"] = 54
-    restart(sim)
+    outage.save()
+    outage.restart()
     sim.home()
     sim.wait(0.2)
     assert (sim["work.zeroed"], sim["work.rotation_deg"]) == ("XY", 90)
@@ -167,7 +163,8 @@ def test_a_program_goes_from_one_system_to_the_next(homed):
 def test_the_travel_check_follows_zero_and_turn(homed):
     sim = homed("G90 G00 X0 Y0\nG02 X0 Y0 I80. J0\nM02")
     declare(sim, x=-45, y=0)
-    key(sim, "cmd.start", "X would reach 205.000, which is 5.000 mm beyond")
+    key(sim, "cmd.start", "mm beyond its end at 200")
+    assert sim["kinematics.missing_mm"] == pytest.approx(5, abs=0.003)
     sim["work.rotation_deg"] = 70
     sim.step()
     assert sim["kinematics.misfit"].startswith("Y")
