@@ -20,10 +20,11 @@ def recognises(text: str) -> bool:
 
 def read(text: str, job: Job) -> Toolpath:
     from .drawing.cycle import DRAWING
+    from .finding.jobs import cycles_for
     from .paired import PAIRED
 
     document = parse_yaml(text, job.file)
-    built_in = (DRAWING, PAIRED) if job.has_wire else ()
+    built_in = (*cycles_for(job), *((DRAWING, PAIRED) if job.has_wire else ()))
     cycles = {cycle.name: cycle for cycle in (*built_in, *job.machine.extensions(Cycle))}
     if not isinstance(document, Section) or "cycle" not in document:
         raise InputError(

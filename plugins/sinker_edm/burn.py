@@ -39,7 +39,10 @@ class Burn(Block):
     """
 
     role_name = "burn"
-    companions: ClassVar[dict[str, str]] = {"clearance": "sinker_edm.electrode_clearance"}
+    companions: ClassVar[dict[str, str]] = {
+        "clearance": "sinker_edm.electrode_clearance",
+        "face_guard": "sinker_edm.face_guard",
+    }
 
     asked_mm_s = Input(float, unit="mm/s", source="jump.feed_mm_s")
     jumping = Input(bool, source="jump.away")

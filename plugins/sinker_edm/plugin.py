@@ -9,6 +9,7 @@ from ..nc import Cycle
 from .burn import Burn
 from .clearance import Clearance
 from .dry_run import DryRunLift
+from .face_guard import FaceGuard
 from .flushing import Flushing
 from .gap_tuner import GapTuner
 from .head import OrbitHead
@@ -35,6 +36,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "burn": Burn,
         "dry_run_lift": DryRunLift,
         "electrode_clearance": Clearance,
+        "face_guard": FaceGuard,
         "flushing": Flushing,
         "gap_tuner": GapTuner,
         "jump": Jump,

@@ -5,8 +5,8 @@ from softplc import Block, PlantModel, hookimpl
 from .automatic_threading import AutomaticThreading
 from .back_off import BackOff
 from .corners import CornerControl
-from .cycles import CYCLES
 from .cycles.probe import WireProbe
+from .cycles.ring import RING
 from .display import DISPLAY
 from .drum import Drum
 from .dry_run import DryRunGuard
@@ -45,7 +45,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
 
 @hookimpl
 def softplc_extensions() -> list[object]:
-    return [*DISPLAY, *CYCLES]
+    return [*DISPLAY, RING]
 
 
 @hookimpl

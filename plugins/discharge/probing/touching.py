@@ -24,7 +24,9 @@ DRIVE_LAG_S = 0.004
 POLLS_TO_STOP = 3
 MAX_BACK_OFF_MM = 0.5
 LEAVING_MM = 0.02
-"""A move may begin at a face, so contact counts only from this far on."""
+"""A move back from a touch begins at the face, so contact counts only from this far on."""
+AT_FACE_MM = 0.005
+"""A touch may begin where the last one ended, and then has this much room to creep back."""
 
 
 class Touching(Operation):
@@ -67,6 +69,8 @@ class Touching(Operation):
     top_speed = Variable(0.0)
     acceleration = Variable(1.0)
     met_at = Variable(0.0)
+    came = Variable([0.0] * len(AXES))
+    """The direction of the step before, if that was a touch."""
 
     axes: dict[str, Axis]
     delay_s: float
@@ -104,8 +108,11 @@ class Touching(Operation):
         self.travel += self.speed * dt
 
     def _go(self, length: float, minding: bool, dt: float) -> bool:
-        if minding and self.contact and abs(self.travel) > LEAVING_MM:
-            self.obstructed.trip()
+        if minding and self.contact and length:
+            back = sum(now * before for now, before in zip(self.along, self.came, strict=True)) < 0
+            if not back or self.travel > LEAVING_MM:
+                self.obstructed.trip()
+                return False
         wanted = approach_speed(
             length - self.travel, self.speed, self.top_speed, self.acceleration, dt
         )
@@ -130,8 +137,10 @@ class Touching(Operation):
         return self.contact or self.touching.goto(self._seek)
 
     def _creep_out(self, dt: float) -> bool:
-        if self.travel < self.met_at - MAX_BACK_OFF_MM:
+        # A contact that was there before the touch began may as well be behind the tool.
+        if self.travel < max(self.met_at - MAX_BACK_OFF_MM, -AT_FACE_MM):
             self.stays_shorted.trip()
+            return False
         # A slow bus samples less often, and must not see less finely.
         self._run_at(-self.creep_mm_s * min(1.0, 0.02 / self.delay_s), dt)
         return not self.contact

@@ -9,6 +9,7 @@ from typing import Any
 from softplc import InputError
 
 from ..extensions import Code, Word
+from ..finding.codes import codes_for
 from ..job import Job
 from .block import Block
 from .codes import Meaning, Phase
@@ -23,7 +24,7 @@ _AXES = {"x": X, "y": Y, "z": Z, "c": C}
 def offered_codes(job: Job, dialect: str) -> dict[str, dict[str, Code]]:
     """By name, and then by the letter that each needs."""
     offered: dict[str, dict[str, Code]] = {}
-    for code in job.machine.extensions(Code):
+    for code in (*codes_for(job), *job.machine.extensions(Code)):
         if not code.dialects or dialect in code.dialects:
             offered.setdefault(code.spelling, {})[code.only_with] = code
     return offered

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from pydantic import Field
 
@@ -41,6 +43,24 @@ class SinkerBlock(ClampedBlock):
         gap_mm, way = max(gaps, key=lambda found: found[0])
         toward = way * self.turn
         return Nearest(gap_mm - radius_mm, toward.real, toward.imag, 0.0)
+
+
+def standing_off(stock: Mapping[str, Any], electrode: Electrode) -> SinkerBlock:
+    """A set-up job's stock, whose distances count from the electrode's sides."""
+    sizes = electrode.size_mm
+    if stock["shape"] == "block":
+        (left, right), (front, back) = (
+            [edge + math.copysign(size / 2, edge) for edge in stock[axis]]
+            for axis, size in zip("xy", sizes, strict=True)
+        )
+        size_mm = right - left, back - front
+        return SinkerBlock(at=(left, front), size_mm=size_mm, top_mm=0)
+    # A hole stands in for a slot, since the cycle touches only along one diameter.
+    free_mm = stock.get("diameter_mm") or 2 * (stock.get("x") or stock["y"])[1]
+    across = free_mm + (sizes[0] if electrode.round else math.hypot(*sizes))
+    hole = {"at": (across, across), "diameter_mm": across}
+    block = {"at": (-across, -across), "size_mm": (2 * across, 2 * across), "holes": [hole]}
+    return SinkerBlock.model_validate(block | {"top_mm": 0})
 
 
 def _corners(half: complex) -> list[complex]:

@@ -9,7 +9,7 @@ from typing import Any
 from softplc import Input, Output, PlantModel, Setting, Variable
 
 from ...discharge.plant import COLLISION_MM
-from .block import SinkerBlock
+from .block import SinkerBlock, standing_off
 from .cavity import DIRECTIONS, Cavity, Nearest
 from .electrode import Electrode, MountedElectrode
 
@@ -94,6 +94,8 @@ class Stock(PlantModel):
             (left, right), (front, back) = setup["block_mm"]
             size_mm = right - left, back - front
             self.sides = SinkerBlock.model_construct(at=(left, front), size_mm=size_mm, top_mm=0)
+        elif not self.block and "stock" in setup:
+            self.sides = standing_off(setup["stock"], self.tool)
         self.cavities, self.cavity, self.nearest = [], None, Nearest(FAR_MM, 0.0, 0.0, 0.0)
 
     def restock(self) -> None:

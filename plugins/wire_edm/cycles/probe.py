@@ -21,6 +21,7 @@ class WireProbe(Probe):
     The wire stays square for later jobs. A ring's centre is followed for the rest of its job.
     """
 
+    threaded = True
     actions = (*Probe.actions, "square_wire")
     cycles = Probe.cycles | {"square": routines.square, "ring": routines.ring}
 
