@@ -28,16 +28,16 @@ def homed(job):
 
 
 def where(sim, letters="xy"):
-    return [sim.plant[f"axis.{letter}.position"] for letter in letters]
+    return [sim.plant.tags[f"axis.{letter}.position"].read() for letter in letters]
 
 
 def send(sim, text):
     """Runs a line to its end. Gives the reason if it was refused."""
     seen = len(sim.notices)
     sim["mdi.text"], sim["mdi.run"] = text, True
-    sim.run(0.02)
+    sim.wait(0.02)
     sim.until(lambda: not sim["planner.moving"], 60)
-    sim.run(0.1)
+    sim.wait(0.1)
     return " ".join(notice.text for notice in sim.notices[seen:] if notice.kind == "refused")
 
 
@@ -69,7 +69,7 @@ def test_each_system_has_its_zero_and_its_turn(homed):
     assert not send(sim, "G92 X-1. Y0")
     assert not send(sim, "G55 G92")
     sim["work.rotation_deg"] = 30.0
-    sim.run(0.02)
+    sim.wait(0.02)
     assert not send(sim, "X2.")
     turned = cmath.rect(2, math.radians(30))
     assert where(sim) == near(x + turned.real, y + turned.imag)
@@ -84,7 +84,7 @@ def test_g01_goes_at_its_feed_and_never_cuts(homed):
     assert sim.time_s - began == pytest.approx(2, abs=0.4)
     assert where(sim, "x") == near(x + 1)
     assert "never cuts" in sim["mdi.message"]
-    assert not sim.plant["generator.removal_mm3"]
+    assert not sim.plant.tags["generator.removal_mm3"].read()
 
 
 def test_numbers_are_the_dialects(homed):
@@ -104,7 +104,7 @@ def test_a_refused_text_changes_nothing(homed):
         "G55 G91 X1.; G02 X1. I1.": "G02 cannot be typed",
         "G91 X1. M00": "M00 cannot be typed",
         "T84": "T84 cannot be typed",
-        "go home": "twice",
+        "go home": "G has no number",
         "G00 X": "no number",
         "X1. 5": "a space parts",
         "G90 G91 X1.": "cannot share",
@@ -124,11 +124,11 @@ def test_a_refused_text_changes_nothing(homed):
 
 def test_it_is_refused_unhomed_and_while_a_job_runs(job):
     sim = job(PROGRAM)
-    sim.run(0.2)
+    sim.wait(0.2)
     assert "home" in send(sim, "G53 X1.").lower()
     sim.home()
     sim.press("start")
-    sim.run(0.1)
+    sim.wait(0.1)
     assert send(sim, "G53 X1.")
     assert "during a job" in send(sim, "G55")
     assert sim["plc.running"]
