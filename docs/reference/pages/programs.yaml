@@ -41,7 +41,7 @@ actions:
   columns: Action|Arguments|Meaning|Performed by
   keys:
     stop: ["`optional`, optional", "Pauses the job until the operator presses start. If `optional` is true, only while `cmd.optional_stop` is on"]
-    relocate: ["", "Waits for the axes to get to their new places, after the word `machine` has changed"]
+    relocate: ["`implied`, optional", "Waits for the axes to get to their new places, after the word `machine` has changed. With `implied`, it stands for a rapid into another work system that has no length in the toolpath"]
     dwell: ["`seconds`", Waits for that long]
     thread: ["`implied`, optional", "Threads the wire. `implied` is true if the program did not itself ask for it"]
     unthread: ["`implied`, optional", Cuts the wire or has it taken off]

@@ -43,7 +43,8 @@ def _check_actions(program: Program, target: str) -> None:
     path = Toolpath.of(program)
     known = ["stop", "dwell", "thread", "unthread", *["square_wire"] * (target == "iso")]
     for index, words in enumerate(path.words):
-        if "action" in words and (name := words["action"]["name"]) not in known:
+        action = words.get("action")
+        if action and not action.get("implied") and (name := action["name"]) not in known:
             raise InputError(
                 Origin(program.file, path.line_of_words(index)),
                 f"a '{name}' step is no path, and cannot be converted; remove it",

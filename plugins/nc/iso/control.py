@@ -135,7 +135,10 @@ class Control:
         if not (aim := self.aim(block)):
             return
         self.go(*aim)
-        self.systems.moved(axes, aim[2], row, self.line)
+        rapid = aim[2]
+        if self.systems.moved(axes, rapid, row, self.line) and rapid and self.wire == "in":
+            # The rapid has no length here, but may have on the table. No retreat may pass it.
+            self.action("relocate", implied=True)
         if (held := self.draft.words.get("machine")) and not axes.isdisjoint(held):
             if self.modal.incremental:
                 self.need_coordinates("an incremental move", axes)

@@ -44,8 +44,9 @@ class Systems:
         """The next cut lies in the same system as the last."""
         return self._approach_from is None and self._bases[self._modal.system] == self._present
 
-    def moved(self, axes: set[str], rapid: bool, row: int, line: int) -> None:
-        """A block has moved these axes, in the rows from `row` on."""
+    def moved(self, axes: set[str], rapid: bool, row: int, line: int) -> bool:
+        """A block has moved these axes, in the rows from `row` on. True if it left a system."""
+        before = self._present
         if self._modal.incremental:
             axes = set()
             if not rapid:
@@ -60,6 +61,7 @@ class Systems:
         if new and self._approach_from is not None:
             self._draft.mark(self._approach_from, approach=True)
             self._approach_from = len(self._draft)
+        return before not in ("", self._present)
 
     def _note_named(self, axes: set[str], line: int) -> None:
         if not self._in_place:

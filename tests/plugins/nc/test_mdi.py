@@ -134,6 +134,21 @@ def test_it_is_refused_unhomed_and_while_a_job_runs(job):
     assert sim["plc.running"]
 
 
+def test_a_job_comes_back_from_a_move_in_a_pause(homed):
+    sim = homed(text="G92 X0 Y0 Z0.5\nG01 Z-0.02\nG00 Z0.5\nM02", machine="sinker_cnc")
+    before = where(sim, "xyz")
+    sim.press("start")
+    sim.until(lambda: sim["path.z"] < 0.3)
+    sim.press("pause")
+    sim.wait(0.3)
+    assert not send(sim, "G91 Z2.; X1.")
+    assert where(sim, "x") == near(before[0] + 1)
+    sim.press("start")
+    sim.until("plc.complete")
+    sim.wait(0.1)
+    assert where(sim, "xyz") == near(*before)
+
+
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from([*"XYUFGMTNH0159.-+/;() \n=é", "G92", "G53", "G91", "G01"])))
 def test_any_text_is_read_or_refused(pieces):

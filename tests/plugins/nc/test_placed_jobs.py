@@ -13,7 +13,7 @@ def zero_at(sim, system, **work):
     sim.step(2)
 
 
-def watched(sim, letters="xy", limit_s=120):
+def watched(sim, letters="xy", limit_s=30):
     """Runs the job. Gives each place of the axes, from their start, and whether it was burning."""
     places, burning = [], []
     sim.press("start")

@@ -90,7 +90,8 @@ def test_each_row_knows_its_system():
 def test_a_change_of_system_with_no_length_still_shows_on_a_long_stretch():
     stretch = "".join(f"G01 X{n}.\n" for n in [*range(1, 60), 0])
     path = path_of(f"G54 G00 X0 Y0\n{stretch}G55 G00 X0 Y0\n{stretch}M02")
-    assert words(path, "work_system") == [None] * 60 + [55] * 60
+    assert words(path, "work_system") == [None] * 60 + [55] * 61
+    assert actions(path) == [{"name": "relocate", "implied": True}]
 
 
 def test_a_system_that_the_program_sets_lies_in_the_one_before():
