@@ -29,6 +29,8 @@ class Auxiliary(Block):
     def obey_keys(self) -> None:
         """Call it in `scan` if `run`, `stop` or `run_by_key` is true."""
         plc = self.plc
+        if self.run or self.stop:
+            plc.refusal = ""
         if plc.running:
             key = "stop" if self.stop else "run"
             plc.refuse(f"{self.name}.{key}", "a job is running; pause it first")

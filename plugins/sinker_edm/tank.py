@@ -67,7 +67,8 @@ class Tank(Block):
         if plc.fault or event == Event.RESTORE:
             self.task, self.filling_s = "", 0.0
         elif event == Event.FINISH and self.drain_after_job and plc.machining:
-            self.task = "drain"
+            self.task = "" if self.tank_empty else "drain"
+        self._set_valves(needed=False)
 
     def scan(self, dt: float) -> None:
         cool = self.temperature_c < self.max_temperature_c
@@ -87,12 +88,15 @@ class Tank(Block):
             done = self.tank_full if self.task == "fill" else self.tank_empty
             if done or needed or self.stop_pressed:
                 self.task = ""
-        self.fill_valve, self.drain_valve = needed or self.task == "fill", self.task == "drain"
+        self._set_valves(needed=needed)
         self.filling_s = self.filling_s + dt if self.fill_valve and not self.tank_full else 0.0
         if needed and not self.tank_full:
             self.plc.wait_for(DISCHARGE, dt, within_s=self.fill_within_s)
         if self.filling_s > self.fill_within_s:
             self.slow.trip()
+
+    def _set_valves(self, *, needed: bool) -> None:
+        self.fill_valve, self.drain_valve = needed or self.task == "fill", self.task == "drain"
 
     def _obey(self, key: str) -> None:
         if self.plc.fault:
@@ -102,4 +106,4 @@ class Tank(Block):
         elif self.drain and self.plc.running:
             self.plc.refuse(key, "a job is running; pause it first")
         else:
-            self.task = key
+            self.task, self.plc.refusal = key, ""

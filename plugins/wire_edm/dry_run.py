@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from softplc import HOLD, MAY_START, Block, Input, Interlock, Output, Program
+from softplc import HOLD, MAY_START, Block, Input, Interlock, Machine, Output, Program
 
-from ..motion import CONTACT, CONTACT_SPEED, FEED_LIMIT, UNLIMITED_MM_S, Kind, Toolpath
+from ..motion import CONTACT, Kind, Toolpath
 
 
 class DryRunGuard(Block):
     """Refuses a dry run that would take a threaded wire into metal that it has met before.
 
-    Any other dry run with a wire goes only as fast as a contact can stop it unbroken.
+    The contact guard slows any other dry run with a wire, so that it stops unbroken.
     """
 
     role_name = "wire_dry_run"
@@ -31,12 +31,8 @@ class DryRunGuard(Block):
         doc="Makes this run after the probe, whose cycles are never dry runs",
     )
     contact = CONTACT.previous()
-    contact_speed_mm_s = CONTACT_SPEED.previous()
 
     met_metal = Output(bool, safe=HOLD, retain=True, doc="The wire has cut or touched this work")
-    feed_limit_mm_s = Output(
-        float, unit="mm/s", safe=UNLIMITED_MM_S, pool=FEED_LIMIT, doc="Caps a dry run with a wire"
-    )
     clear = Interlock(
         "A dry run would take the wire into the work; press wire.cut first",
         guards=[MAY_START],
@@ -45,7 +41,7 @@ class DryRunGuard(Block):
 
     cuts: bool
 
-    def setup(self, machine: object) -> None:
+    def setup(self, machine: Machine) -> None:
         self.cuts = False
 
     def load(self, program: Program) -> None:
@@ -54,11 +50,9 @@ class DryRunGuard(Block):
 
     def scan(self, dt: float) -> None:
         plc = self.plc
-        if self.spark_share or self.contact or self.work_removed:
-            self.met_metal = not self.work_removed
-        if self.whole and (plc.dry_run if plc.in_job else self.dry_run_chosen):
-            into_metal = self.cuts and (self.met_metal or self.in_kerf)
-            self.clear = not into_metal or bool(plc.requested_owner)
-            self.feed_limit_mm_s = self.contact_speed_mm_s
-        else:
-            self.clear, self.feed_limit_mm_s = True, UNLIMITED_MM_S
+        if self.spark_share or self.contact:
+            self.met_metal = True
+        elif self.work_removed and not plc.in_job:
+            self.met_metal = False
+        dry_run = plc.dry_run if plc.in_job else self.dry_run_chosen and not plc.requested_owner
+        self.clear = not (dry_run and self.whole and self.cuts and (self.met_metal or self.in_kerf))

@@ -27,6 +27,7 @@ class Spool(Block):
     speed_m_s = Input(float, unit="m/s", source="feed.speed_m_s")
     running = Input(bool, source="feed.running")
     furthest_mm = Input(float, unit="mm", source="path.furthest_mm", delayed=True)
+    backwards = Input(bool, source="path.backwards", delayed=True)
     dry_run_chosen = Input(bool, source="cmd.dry_run")
 
     density_kg_m3 = Setting(float, 8500.0, unit="kg/m3", low=1000, doc="Of the wire; brass")
@@ -80,9 +81,11 @@ class Spool(Block):
         if self.remaining is not None and not dry_run:
             places, seconds = self.remaining
             here_mm = self.furthest_mm if plc.in_job else 0.0
+            if backwards := plc.in_job and self.backwards:
+                here_mm = places[-1] - here_mm
             row = max(0, int(places.searchsorted(here_mm)) - 1)
             left_s = np.interp(here_mm, places[row : row + 2], seconds[row : row + 2])
-            self.needed_m = float(left_s) * self.speed_m_s
+            self.needed_m = float(seconds[0] - left_s if backwards else left_s) * self.speed_m_s
         self.stocked = (dry_run and not self.running) or self.left_m > self.reserve_m
         if self.needed_m and self.needed_m > self.left_m - self.reserve_m:
             self.short.trip(f"{self.left_m:.0f} m left, {self.needed_m:.0f} m needed")

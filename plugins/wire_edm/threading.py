@@ -178,6 +178,7 @@ class Threading(Operation):
             plc.refuse(key, "thread and cut were pressed together; press one")
         else:
             self.task, self.kept_off = task.value, self.kept_off or task == Task.CUT
+            plc.refusal = ""
 
     def _serve_job(self) -> None:
         if not self.plc.dry_run:

@@ -101,3 +101,15 @@ def test_nothing_is_cut_in_water_that_conducts(slow):
     result = slow("plant.water.filled_ohm_cm=2000", attended=False).run_job()
     assert result["message"].startswith("The water conducts too well")
     assert result["part"]["removed_mm3"] == 0
+
+
+def test_cutting_backwards_needs_the_wire_for_what_lies_behind(job):
+    sim = job("G92 X0 Y0\nG01 X2.\nG00 Y30.\nM02", machine="wire_slow")
+    sim.home()
+    sim.wait(0.5)
+    whole_job_m, sim["job.backwards"] = sim["spool.needed_m"], True
+    sim.step(2)
+    sim.press("start")
+    sim.until(lambda: sim["path.distance_mm"] > 20, 30)
+    assert sim["spool.needed_m"] == pytest.approx(whole_job_m)
+    assert whole_job_m > 0
