@@ -52,8 +52,8 @@ actions:
       - "`x`, `y`, `z`, each an optional list of `[id, factor]`"
       - Shifts the rest of the job by the travel of those touches, each times its factor
     find:
-      - "`cycle`; optionally `toward` (`[x, y, z]`, each -1, 0 or 1), `reach_mm`, `standoff_mm`"
-      - "Runs a set-up cycle: `edge`, `corner`, `slot` or `hole`, and with a wire `square` or `ring`"
+      - "`cycle`; optionally `toward` (`[x, y, z]`, each -1, 0 or 1), `reach_mm`, `standoff_mm`, `span_mm`, `block_mm`, `clearance_mm`, `depth_mm`"
+      - "Runs a set-up cycle: `edge`, `corner`, `slot`, `hole`, `outside` or `skew`, and with a wire `square` or `ring`"
     square_wire: ["", "Sets the wire upright, as the cycle `square` does"]
     store_time: ["`timer`, a name", Stores the machining time so far under that name]
 

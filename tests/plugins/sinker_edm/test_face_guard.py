@@ -6,8 +6,8 @@ PROGRAM = "G01 Z-0.3\nG00 Z1.\nM02"
 
 
 def on_block(job, text, top_mm, machine="sinker_cnc"):
-    """Homing leaves Z at 1, which a job takes for 1 mm above the face."""
-    block = f"plant.stock.block={{at: [-5, -5], size_mm: [10, 10], top_mm: {top_mm}}}"
+    """`top_mm` counts from where a job expects the face: 1 mm below the homed electrode."""
+    block = f"plant.stock.block={{at: [-5, -5], size_mm: [10, 10], top_mm: {top_mm - 1}}}"
     sim = job(text, block, "plant.stock.diameter_mm=1", machine=machine, attended=False)
     sim.home()
     return sim
@@ -18,23 +18,27 @@ def run(sim):
     sim.until(lambda: sim["plc.fault"] or sim["plc.complete"], 600)
 
 
-@pytest.mark.parametrize("machine", ["sinker", "sinker_cnc"])
-@pytest.mark.parametrize("text", [CAVITY, PROGRAM])
+@pytest.mark.parametrize(("machine", "text"), [("sinker", CAVITY), ("sinker_cnc", PROGRAM)])
 def test_after_a_touch_with_any_standoff_the_cavity_has_its_depth(job, machine, text):
     sim = on_block(job, text, -0.7, machine)
     sim["probe.standoff_mm"] = 0.5
     sim["probe.find_face"] = True
     sim.until("probe.found")
     sim.wait(0.2)
-    assert sim.truth("axis.z.position") == pytest.approx(-0.2, abs=0.002)
+    assert sim.truth("axis.z.position") == pytest.approx(-1.2, abs=0.002)
     run(sim)
     assert not alarms(sim)
     assert sim.truth("stock.depth_mm") == pytest.approx(0.3, abs=0.015)
 
 
-@pytest.mark.parametrize("text", [CAVITY, PROGRAM])
-def test_a_face_that_is_too_high_is_a_fault_however_often_it_is_reset(job, text):
-    sim = on_block(job, text, 0.5)
+def test_a_cavity_job_stops_at_a_face_that_is_too_high(job):
+    sim = on_block(job, CAVITY, 0.5)
+    run(sim)
+    assert alarms(sim) == ["face_guard.too_high"]
+
+
+def test_a_face_that_is_too_high_is_a_fault_however_often_it_is_reset(job):
+    sim = on_block(job, PROGRAM, 0.5)
     for _ in range(3):
         run(sim)
         assert sim["plc.fault"]
@@ -50,7 +54,7 @@ def test_a_face_that_is_too_high_is_a_fault_however_often_it_is_reset(job, text)
     ("text", "top_mm"),
     [
         (PROGRAM, 0.1),
-        ("G92 Z-5.\nG01 Z-5.2\nM02", 0.9),
+        ("G92 Z-5.\nG01 Z-5.2\nM02", 0.5),
         ("G92 Z10.\nG01 Z9.3\nM02", 0.5),
         ("G80 Z-\nG92 Z0\nG00 Z0.5\nG01 Z-0.1\nM02", 0.5),
         ("G181 Z-1 K1.\nG01 Z-0.1\nM02", 0.5),

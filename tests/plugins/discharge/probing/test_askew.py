@@ -41,7 +41,7 @@ def wire(machine="wire_fast"):
 
 
 def low_block(electrode):
-    return BELOW.clamped("top_mm: 0"), f"plant.stock.electrode={electrode}"
+    return BELOW.clamped("top_mm: -1"), f"plant.stock.electrode={electrode}"
 
 
 def sinker(electrode):
@@ -112,19 +112,19 @@ def test_an_electrode_finds_the_centre_and_top_with_no_skew_set(electrode):
     find(sim, "outside", block_x_mm=6.0, block_y_mm=5.0, clearance_mm=1.0)
     assert found(sim) == pytest.approx(BELOW.place(3, 2.5), abs=UM)
     assert tool_at(sim) == pytest.approx(BELOW.place(3, 2.5), abs=UM)
-    assert sim["probe.found_z"] == pytest.approx(0, abs=UM)
-    assert sim.truth("axis.z.position") == pytest.approx(1, abs=UM)
+    assert sim["probe.found_z"] == pytest.approx(-1, abs=UM)
+    assert sim.truth("axis.z.position") == pytest.approx(0, abs=UM)
 
 
 @pytest.mark.parametrize("electrode", [ROUND, SQUARE])
 def test_an_electrodes_corner_is_the_blocks_once_the_skew_is_set(electrode):
     sim = sinker(electrode)
-    go(sim, x=-5.0, y=-0.5, z=-1.0)
+    go(sim, x=-5.0, y=-0.5, z=-2.0)
     find(sim, "skew", span_mm=1.5)
     assert sim["probe.found_deg"] == pytest.approx(BELOW.deg, abs=0.02)
     key(sim, "work.set_skew")
     go(sim, z=1.0, x=-4.5, y=-4.5)
-    go(sim, z=-1.0)
+    go(sim, z=-2.0)
     find(sim, "corner", toward_y=1, reach_mm=4.5)
     assert found(sim) == pytest.approx(BELOW.at, abs=2 * UM)
     key(sim, "work.set_found")
@@ -201,7 +201,7 @@ def test_outside_centring_is_exact_for_any_block_and_never_crosses_it(seed):
             "outside_centre\nblock_mm: [2, 1]\nclearance_mm: 0.5\ntoward: -y",
             {"x": 0, "y": -1, "size_mm": 2, "size_y_mm": 1},
         ),
-        ("sinker", "edge\ntoward: -z", {"z": 0.5}),
+        ("sinker", "edge\ntoward: -z", {"z": -0.5}),
         ("sinker_cnc", "edge\ntoward: -y\nelectrode_mm: [2, 3]", {"y": -2}),
         ("sinker_cnc", "hole_centre\nelectrode_mm: [3, 4]", {"x": 0, "y": 0, "size_mm": 6}),
         ("sinker_cnc", "slot_centre\nelectrode_mm: 2", {"x": 0, "size_mm": 3}),
@@ -234,10 +234,10 @@ def test_a_cycle_that_cannot_run_is_refused_on_loading(job, machine, text, messa
 
 def test_the_tool_is_the_loaded_cavity_jobs(job):
     text = "cycle: cavity\nsize_mm: [2.4, 3.4]\ndepth_mm: 0.3\nundersize_mm: 0.2\nra_um: 3"
-    sim = job(text, BELOW.clamped("top_mm: 0"), machine="sinker_cnc")
+    sim = job(text, BELOW.clamped("top_mm: -1"), machine="sinker_cnc")
     sim.home()
     sim["work.rotation_deg"] = BELOW.deg
-    go(sim, x=-4.5, z=-1.0)
+    go(sim, x=-4.5, z=-2.0)
     find(sim, "edge")
     face_x = BELOW.at[0] + BELOW.at[1] * math.tan(math.radians(BELOW.deg))
     assert sim["probe.found_x"] == pytest.approx(face_x, abs=UM)
@@ -252,7 +252,7 @@ def test_a_standoff_within_the_electrode_stops_a_program(job):
 def test_a_cycle_that_is_paused_and_left_comes_back_to_the_same_centre():
     sim = sinker(ROUND)
     begin(sim, "outside", block_x_mm=6.0, block_y_mm=5.0, clearance_mm=1.0)
-    sim.until(lambda: sim.truth("axis.z.position") < -0.9)
+    sim.until(lambda: sim.truth("axis.z.position") < -1.9)
     sim.wait(0.6)
     sim.press("pause")
     sim.wait(0.2)
@@ -260,11 +260,11 @@ def test_a_cycle_that_is_paused_and_left_comes_back_to_the_same_centre():
     go(sim, x=1.0)
     sim.press("start")
     for _ in range(3):
-        sim.until("probe.contact", 60)
+        sim.until("contact.touching", 60)
         sim.press("pause")
         sim.wait(0.2)
         sim.press("start")
-        sim.until(lambda: not sim["probe.contact"])
+        sim.until(lambda: not sim["contact.touching"])
         sim.wait(0.3)
     finish(sim)
     assert found(sim) == pytest.approx(BELOW.place(3, 2.5), abs=UM)
@@ -273,7 +273,7 @@ def test_a_cycle_that_is_paused_and_left_comes_back_to_the_same_centre():
 def test_a_cycle_stopped_at_the_face_leaves_only_the_way_back():
     sim = wire()
     begin(sim, "edge")
-    sim.until("probe.contact")
+    sim.until("contact.touching")
     sim.press("stop")
     sim.wait(0.5)
     stood = tool_at(sim)
@@ -288,7 +288,7 @@ def test_a_programs_touch_does_not_back_into_an_old_contact(job):
     sim = job("G80 X-\nM02", THICK, attended=False)
     sim.home()
     begin(sim, "edge")
-    sim.until("probe.contact")
+    sim.until("contact.touching")
     sim.press("stop")
     sim.wait(0.5)
     stood = tool_at(sim)
