@@ -115,7 +115,7 @@ class Burn(Block):
 
     def scan(self, dt: float) -> None:
         self.feed_mm_s, self.working = 0.0, False
-        if not self.plc.running:
+        if not self.plc.running or self.plc.job_owner:
             return
         self.depth_mm = self.top_z - self.path_z
         if not (self.cutting and self.in_step):

@@ -97,7 +97,7 @@ setup:
     lower_guide_mm: [optional, From the lower guide to the bottom face]
     upper_guide_mm: [optional, From the bottom face to the upper guide]
     out_of_square_mm: [optional, "`[x, y]` of the upper guide's offset while U and V are 0"]
-    stock: [optional, "A wire machine's workpiece: `shape` (`solid`, `block`, `slot`, `hole` or `ring`), with the ranges `x` and `y`, or with `centre`, `diameter_mm` and `wall_mm`. If absent, it is solid"]
+    stock: [optional, "A wire machine's workpiece: `shape` (`solid`, `block`, `slot`, `hole` or `ring`), with the ranges `x` and `y`, or with `centre`, `diameter_mm` and `wall_mm`. If absent, it is solid. In a sinker's set-up job, the distances count from the electrode's sides"]
     table_centre: [optional, "`[x, y]` of the rotary table's axis. If absent, X0 Y0"]
     electrode: [optional, "A sinker's electrode: its `material`, and `diameter_mm` or `size_mm` (`[x, y]`)"]
     block_mm: [optional, "A sinker's workpiece, as `[[low x, high x], [low y, high y]]`. If absent, it has no edges"]

@@ -99,6 +99,8 @@ class Control:
     def action(self, name: str, **arguments: Any) -> None:
         if name in ("stop", "dwell", "thread"):
             self.systems.waits()
+        elif name in ("find", "square_wire"):
+            self.systems.touched(set(), self.line)
         self.draft.action(self.line, name, **arguments)
 
     def hold(self, held: dict[str, float]) -> None:

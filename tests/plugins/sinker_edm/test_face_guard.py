@@ -8,7 +8,8 @@ PROGRAM = "G01 Z-0.3\nG00 Z1.\nM02"
 def on_block(job, text, top_mm, machine="sinker_cnc"):
     """`top_mm` counts from where a job expects the face: 1 mm below the homed electrode."""
     block = f"plant.stock.block={{at: [-5, -5], size_mm: [10, 10], top_mm: {top_mm - 1}}}"
-    sim = job(text, block, "plant.stock.diameter_mm=1", machine=machine, attended=False)
+    more = "plant.stock.diameter_mm=1", "programs.start_height_mm=1"
+    sim = job(text, block, *more, machine=machine, attended=False)
     sim.home()
     return sim
 

@@ -327,3 +327,14 @@ def test_in_a_cavity_only_touches_are_made_and_its_floor_is_no_face(job):
     assert "in a cavity" in sim["plc.refusal"]
     find(sim, "face")
     assert sim["work.face"] == {}
+
+
+def test_a_program_that_begins_with_a_cycle_runs_it_from_here_whatever_the_zero(job):
+    sim = job("G181 X1 K0.5\nG90 G00 X-1. Y0\nM02", THICK)
+    sim.home()
+    for axis in "xy":
+        sim[f"axis.{axis}.work_value"] = -7.0
+        key(sim, f"axis.{axis}.set_work")
+    sim.press("start")
+    finish(sim)
+    assert tool_at(sim) == pytest.approx((sim["probe.found_x"] - 1.5, 0), abs=2 * UM)

@@ -47,8 +47,11 @@ def test_a_sinker_touches_the_top_face(job):
 
 def test_a_dry_run_touches_nothing(job):
     sim = job("G80 X-\nG184\nG00 Y1.\nM02", dry_run=True)
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: wire_at(sim)[1] > 0.999, 20)
+    assert wire_at(sim)[0] == pytest.approx(0, abs=0.001)
     assert sim.run_job(20)["state"] == "complete"
-    assert wire_at(sim) == pytest.approx((0, 1), abs=0.001)
 
 
 def test_a_touch_gives_up_at_its_travel(job):
@@ -60,8 +63,11 @@ def test_a_touch_gives_up_at_its_travel(job):
 
 def test_a_contact_that_never_opens_is_no_face(job):
     sim = job("G80 X-\nM02", WALL, "blocks.probe.creep_mm_s=0.5", attended=False)
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: wire_at(sim)[0] < -0.1)
     sim.force("device.generator.contact", True)
-    assert sim.run_job(20)["state"] == "fault"
+    sim.until("plc.fault", 20)
     assert alarms(sim) == ["probe.stays_shorted"]
 
 
