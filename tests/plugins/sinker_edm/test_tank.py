@@ -94,7 +94,8 @@ def test_the_keys_are_refused_in_a_fault_and_not_obeyed_after_it(burning, key):
     sim.press("reset")
     sim.until(lambda: not sim["plc.fault"], 5)
     sim.step(2)
-    assert not (sim["tank.fill_valve"] or sim["tank.drain_valve"])
+    assert not (sim["tank.fill_valve"])
+    assert not (sim["tank.drain_valve"])
 
 
 def test_a_fill_by_hand_goes_on_through_homing_and_a_dry_run_leaves_it(sinking):

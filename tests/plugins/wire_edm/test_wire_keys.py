@@ -211,7 +211,8 @@ def test_the_wire_and_the_pump_run_by_their_keys(homed, machine):
     sim.wait(4)
     assert sim.truth("wire.running")
     assert sim.truth("fluid.flow") > 0.9
-    assert not (sim["plc.fault"] or sim.truth("generator.active"))
+    assert not (sim["plc.fault"])
+    assert not (sim.truth("generator.active"))
     key(sim, "pump.stop")
     handle(sim, "wire.cut")
     sim.wait(2)
