@@ -29,7 +29,7 @@ from .kinematics import Kinematics
 from .operation import opposites_of, performers
 from .phases import TAGS, TRANSITIONS, Phase, Trigger
 from .planning import ACTION, FED, IDLE_FEED, RAPID, legs_of, plan
-from .pools import ACTION_DONE, FEED, FEED_LIMIT, IN_STEP, RECALL, RELOCATE, TURNING
+from .pools import ACTION_DONE, CONTACT_SPEED, FEED, FEED_LIMIT, IN_STEP, RECALL, RELOCATE, TURNING
 from .toolpath import Floats, Toolpath
 
 CUTTING_MM_S = 1.0
@@ -66,6 +66,7 @@ class Follower(Cursor):
     single_block = Input(bool, source="cmd.single_block", doc="Pause after each program block")
     optional_stop = Input(bool, source="cmd.optional_stop", doc="Pause at an optional stop")
     feed_limit_mm_s = FEED_LIMIT
+    contact_speed_mm_s = CONTACT_SPEED.previous()
     recall = RECALL.previous()
     may_feed = FEED
     fresh = FRESH
@@ -279,7 +280,8 @@ class Follower(Cursor):
             self.place(tool_mm)
 
     def _end_leg(self) -> None:
-        line, number, stopped = self.line, self.words.get("pass"), self._is_at_stop()
+        line, number = self.line, self.words.get("pass")
+        stopped = self.action.get("name") == "stop"
         self._go_on(self.leg + 1)
         goes_on = self.phase != Phase.AT_END and (line, number) == (
             self.line,
@@ -455,6 +457,8 @@ class Follower(Cursor):
             self.speed_mm_s = 0.0
             return False
         speed = min(self.retrace_mm_s, self.bus_limits_mm_s[self.turning])
+        if self.approaching:
+            speed = min(speed, self.contact_speed_mm_s)  # Nothing shows that this way was cut.
         speed *= self.override_percent / 100
         free = self.plc.running and self.fresh and (self.recall or self.may_feed)
         # After an abort, the tool may stand beyond the line that the job begins at.

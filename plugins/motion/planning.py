@@ -94,14 +94,16 @@ def _row_limits(
     slowness, heaviness = np.full((2, len(rows)), 1e-4)
     curvature = np.abs(path.arcs[rows][:, [2, 5]]).max(axis=1) / lengths
     curved = np.flatnonzero(curvature)
-    on_arcs = [rate[curved] for rate in rates]
+    squares = [rate * rate for rate in rates]
     for axis in axes:
         if axis.letter in AXES:
             group = next(group for group in _GROUPS if axis.letter in group)
             own, shared = AXES.index(axis.letter), [AXES.index(letter) for letter in group]
             rate = np.max([np.abs(rate[:, own]) for rate in rates], axis=0)
-            rate[curved] = np.max([np.linalg.norm(r[:, shared], axis=1) for r in on_arcs], axis=0)
-            slowness = np.maximum(slowness, rate / axis.max_speed)
+            # A work system may turn the job after it is planned, so that any move lies along it.
+            whole = np.sqrt(np.max([sum(s[:, i] for i in shared) for s in squares], axis=0))
+            rate[curved] = whole[curved]
+            slowness = np.maximum(slowness, whole / axis.max_speed)
             heaviness = np.maximum(heaviness, rate / axis.acceleration)
     # On an arc, turning and speeding up share the acceleration at right angles.
     acceleration = np.where(curvature > 0, np.sqrt(0.5), 1.0) / heaviness

@@ -12,6 +12,8 @@ PATIENCE_S = 15.0
 MAX_WAIT_S = 120.0
 """How long a running job may stand, when nothing says that it will go on by itself."""
 MAX_FAULTS_IN_ONE_PLACE = 3
+MAX_SAME_PROMPTS = 50
+"""A pause that comes back this often, with nothing gained, is not one that start can end."""
 
 
 class Operator:
@@ -23,6 +25,7 @@ class Operator:
         self._cut_anything = False
         self._best_progress = 0.0
         self._faults_here = 0
+        self._prompt, self._same_prompts = ("", 0.0), 0
         self._stands_at, self._stands_since_s = 0.0, simulation.time_s
 
     def work(self, limit_s: float, max_wait_s: float = MAX_WAIT_S) -> None:
@@ -74,6 +77,13 @@ class Operator:
             # A job that lost its power before it was first saved has cut nothing, and starts again.
             self._started = self.plc.complete
             return self.plc.complete or not self._cut_anything
+        prompt = self.plc.message, self.plc.progress
+        self._prompt, self._same_prompts = (
+            prompt,
+            (self._same_prompts + 1) * (prompt == self._prompt),
+        )
+        if self._same_prompts > MAX_SAME_PROMPTS:
+            return False
         if any("cmd.go_start" in reason for reason in self.plc.unmet("start")) and self.plc.homed:
             self.sim.press("go_start")
         pause_s = REACTION_S if self._started else GLANCE_S

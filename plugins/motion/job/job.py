@@ -50,7 +50,7 @@ class Job(StartPoint):
     approaching = _of_path(bool, "approaching", "The tool is on its way to the first move")
     returning = _of_path(bool, "returning", "A dry run is going back to its start point")
     action_done = ACTION_DONE
-    contact = CONTACT.previous()
+    contact = CONTACT
     in_kerf = Input(
         bool, source="planner.in_kerf", default=False, delayed=True, doc="The wire is in a kerf"
     )
