@@ -36,6 +36,7 @@ from .files.validation import Schema as Schema
 from .files.validation import validate as validate
 from .files.yaml_reader import Section as Section
 from .files.yaml_reader import parse_yaml as parse_yaml
+from .hmi.display import Panel as Panel
 from .hmi.display import Plot as Plot
 from .hmi.display import Readout as Readout
 from .hmi.display import Shares as Shares

@@ -3,6 +3,7 @@
 from softplc import Block, Chart, PlantModel, Readout, Schema, Shares, hookimpl
 
 from .contact import ContactGuard
+from .display import PANELS
 from .gap import GapMonitor
 from .generator import Generator
 from .probing import Probe
@@ -43,6 +44,7 @@ def softplc_extensions() -> list[object]:
     }
     return [
         PROCESS,
+        *PANELS,
         Readout("Gap voltage", "gap.voltage_v", 1, "generator.open_voltage_v"),
         Readout("Current", "gap.current_a", 2),
         Readout("Condition", "generator.condition"),

@@ -1,15 +1,15 @@
 """What the motion plugin offers."""
 
-from softplc import Block, PlantModel, Plot, Readout, hookimpl
+from softplc import Block, PlantModel, hookimpl
 
 from .axis import Axis
+from .display import DISPLAY
 from .emergency_stop import EmergencyStop
 from .follower import Follower
 from .job.job import Job
 from .kinematics import Kinematics
 from .manual.planner import Planner
 from .move_axis import MoveAxis, MoveTable
-from .outline import outline, table_travel
 from .work.points import StoredPoints
 from .work.systems import WorkSystems
 
@@ -34,20 +34,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
 
 @hookimpl
 def softplc_extensions() -> list[object]:
-    marks = {"Bottom": ("path.x", "path.y"), "Top": ("path.top_x", "path.top_y")}
-    return [
-        Plot(
-            "Path",
-            marks,
-            outline,
-            placed_by=("kinematics.placed_x", "kinematics.placed_y", "kinematics.placed_deg"),
-            tool=("axis.x.position", "axis.y.position"),
-            zero=("work.zero_x", "work.zero_y"),
-            travel=table_travel,
-        ),
-        Readout("Line", "path.line", 0),
-        Readout("Feed", "path.speed_mm_s", 4),
-    ]
+    return [*DISPLAY]
 
 
 @hookimpl

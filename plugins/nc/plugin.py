@@ -9,6 +9,7 @@ import click
 
 from softplc import Block, Machine, Program, Schema, hookimpl
 
+from .display import DISPLAY
 from .mdi.manual_input import ManualInput
 from .settings import DialectName, Programs
 
@@ -19,6 +20,11 @@ REQUIRES = ("motion",)
 @hookimpl
 def softplc_blocks() -> dict[str, type[Block]]:
     return {"manual_input": ManualInput}
+
+
+@hookimpl
+def softplc_extensions() -> list[object]:
+    return [*DISPLAY]
 
 
 @hookimpl

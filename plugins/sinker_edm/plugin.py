@@ -8,6 +8,7 @@ from ..discharge import conditions_of
 from ..nc import Cycle
 from .burn import Burn
 from .clearance import Clearance
+from .display import PANELS
 from .dry_run import DryRunLift
 from .face_guard import FaceGuard
 from .flushing import Flushing
@@ -53,6 +54,7 @@ def softplc_blocks() -> dict[str, type[Block]]:
 def softplc_extensions() -> list[object]:
     return [
         *CODES,
+        *PANELS,
         Cycle("cavity", CavityJob, build_cavity),
         Readout("Depth", "burn.depth_mm", 3, "burn.final_depth_mm"),
         Readout("Orbit radius", "burn.radius_mm", 3, "burn.final_radius_mm"),

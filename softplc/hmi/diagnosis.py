@@ -7,7 +7,9 @@ from collections import deque
 from typing import NamedTuple
 
 from softplc.core.alarms import Notice
+from softplc.core.image import Tag
 from softplc.core.states import State
+from softplc.hmi.registers.register_map import usual_address
 from softplc.scan.client import ScanClient
 
 RATE_WINDOW_S = 120
@@ -25,7 +27,22 @@ class ActiveAlarm(NamedTuple):
 class Blocker(NamedTuple):
     text: str
     remedy: str
-    tag: str = ""
+    tag: str
+    code: int
+    """Panels keep tables of these, so none may ever change."""
+
+
+_MAINTENANCE = Blocker(
+    "Maintenance mode is on", "Leave it before starting a job", "cmd.maintenance", 1
+)
+_HOMING = Blocker("The machine is homing", "Wait for it", "", 2)
+_UNHOMED = Blocker("The machine is not homed", "Press home", "plc.homed", 3)
+_LOADING = Blocker("A program is being loaded", "Wait for it", "hmi.loading", 4)
+_NO_PROGRAM = Blocker("No program is loaded", "Load one", "plc.program", 5)
+_CANNOT_SKIP = Blocker(
+    "The program cannot be run with block skip", "Switch block skip off", "cmd.block_skip", 6
+)
+_FIRST_TAG_CODE = 100
 
 
 class Diagnosis:
@@ -52,22 +69,21 @@ class Diagnosis:
         plc, state = self._scan, self._scan["plc.state"]
         if state == State.RUNNING:
             return []
-        found = [Blocker(a.text, a.remedy, a.tag) for a in self.alarms() if a.severity != "warning"]
+        stopping = (alarm for alarm in self.alarms() if alarm.severity != "warning")
+        found = [self._blocker(a.text, a.remedy, plc.tags[a.tag]) for a in stopping]
         if plc["plc.maintenance"]:
-            found.append(
-                Blocker(
-                    "Maintenance mode is on", "Leave it before starting a job", "cmd.maintenance"
-                )
-            )
+            found.append(_MAINTENANCE)
         if state == State.HOMING:
-            return [*found, Blocker("The machine is homing", "Wait for it")]
+            return [*found, _HOMING]
         if not plc["plc.homed"]:
-            found += self._unmet("home")
-            found.append(Blocker("The machine is not homed", "Press home", "plc.homed"))
+            found += [*self._unmet("home"), _UNHOMED]
         if loading:
-            found.append(Blocker("A program is being loaded", "Wait for it", "hmi.loading"))
-        elif not (plc["plc.program"] or plc["plc.in_job"]):
-            found.append(Blocker("No program is loaded", "Load one", "plc.program"))
+            found.append(_LOADING)
+        elif not plc["plc.in_job"]:
+            if not plc["plc.program"]:
+                found.append(_NO_PROGRAM)
+            elif plc["cmd.block_skip"] and plc.program and "cannot_skip" in plc.program.data:
+                found.append(_CANNOT_SKIP)
         return list(dict.fromkeys(found + self._unmet("start")))
 
     def wait_remedies(self) -> list[str]:
@@ -79,14 +95,19 @@ class Diagnosis:
 
     def _unmet(self, permit: str) -> list[Blocker]:
         return [
-            Blocker(
-                getattr(tag.declared, "message", tag.doc),
-                getattr(tag.declared, "remedy", ""),
-                tag.name,
-            )
+            self._blocker(self._message(tag), getattr(tag.declared, "remedy", ""), tag)
             for tag in self._scan.permits.get(permit, [])
             if not self._scan[tag.name]
         ]
+
+    def _message(self, tag: Tag) -> str:
+        message = str(getattr(tag.declared, "message", tag.doc))
+        source = f"{tag.name.rpartition('.')[0]}.{getattr(tag.declared, 'detail', '')}"
+        return f"{message}: {detail}" if (detail := self._scan.texts.get(source)) else message
+
+    @staticmethod
+    def _blocker(text: str, remedy: str, tag: Tag) -> Blocker:
+        return Blocker(text, remedy, tag.name, _FIRST_TAG_CODE + usual_address(tag))
 
 
 class TimeLeft:

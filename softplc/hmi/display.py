@@ -1,4 +1,4 @@
-"""What a plugin can put on the console's first page, through `softplc_extensions`.
+"""What a plugin can put on the console, through `softplc_extensions`.
 
 An item whose tags the machine does not have is left out.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -42,8 +42,9 @@ class Plot:
     its label, and is dashed if there is none.
 
     With `placed_by`, the tags of an X, a Y and an angle in degrees, the outline and the marks are
-    turned by the angle and moved there. `tool` and `zero` are the tags of two more points, and
-    `travel` gives the low and high end in X and in Y; those three are not moved.
+    turned by the angle and moved there. `tool` is the tags of one more point. `zero` is those of
+    another, and of a bit that says whether it exists. `travel` gives the low and high end in X and
+    in Y. Those three are not moved. `captions` are text tags, shown above the plot between jobs.
     """
 
     label: str
@@ -51,5 +52,25 @@ class Plot:
     outline: Callable[[Program], Mapping[str, NDArray[Any]]] | None = None
     placed_by: tuple[str, str, str] | None = None
     tool: tuple[str, str] | None = None
-    zero: tuple[str, str] | None = None
+    zero: tuple[str, str, str] | None = None
     travel: Callable[[Any], tuple[tuple[float, float], tuple[float, float]] | None] | None = None
+    captions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A group of controls, by label, on one `page`. The set-up page sorts its panels into tabs.
+
+    A control is a tag's name, and is then the key, switch, field, lamp or value that suits the tag.
+    Or it maps tags to values, and is a key that writes them all for the same scan. Such a key is
+    lit while the tags have those values. Panels with the same page, tab and label are joined.
+    """
+
+    label: str
+    controls: Mapping[str, str | Mapping[str, bool | float | str]]
+    tab: str = "Other"
+    page: Literal["setup", "run", "practice"] = "setup"
+
+
+def tags_in(control: str | Mapping[str, Any]) -> list[str]:
+    return [control] if isinstance(control, str) else list(control)

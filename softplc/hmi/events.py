@@ -17,6 +17,8 @@ class Events:
         self._scan, self._own, self.history = scan, own, history
         self.refusal = ""
         """Served as `plc.refusal`: the newest, be it the scan's or the service's."""
+        self.last_refusal = ""
+        """The same, but the next command does not clear it."""
         self._log_rate = RateLimit(2, burst=50)
 
     def refuse(self, command: str, reason: str) -> None:
@@ -40,4 +42,4 @@ class Events:
 
     def _count_refusal(self, command: str, reason: str) -> None:
         self._own.refusals += 1
-        self.refusal = f"{command}: {reason}"
+        self.refusal = self.last_refusal = f"{command}: {reason}"

@@ -13,6 +13,7 @@ from softplc.hmi.events import Events
 from softplc.hmi.outlines import Outlines
 from softplc.hmi.programs import ProgramFolder, program_number
 from softplc.hmi.service_tags import ServiceTags
+from softplc.hmi.transform import TRANSFORMS, show_transform, with_transform
 from softplc.scan.client import ScanClient
 
 
@@ -42,24 +43,47 @@ class Loader:
 
     def start(self, choice: int | str, options: dict[str, Any]) -> asyncio.Future[str]:
         """Loads by number or name. The future gives the refusal, which is empty after success."""
+        folder = self.folder
+        return self._begin(
+            lambda: folder.numbered(choice) if isinstance(choice, int) else folder.named(choice),
+            options,
+        )
+
+    def transform(self) -> asyncio.Future[str]:
+        """Loads the loaded program again, with the transform that the tags ask for."""
+        options = with_transform(self.loaded.program.options if self.loaded else {}, self._own)
+        return self._begin(self._loaded_file, options, same_file=True)
+
+    def _loaded_file(self) -> Path:
+        if not self.loaded:
+            raise ValueError("no program is loaded")
+        answers = self._scan.machine.plugins.results("softplc_program_options")
+        if not TRANSFORMS.keys() <= {option.name for _, options in answers for option in options}:
+            raise ValueError("this machine's programs cannot be turned, mirrored or scaled")
+        return Path(self.loaded.program.file)
+
+    def _begin(
+        self, find: Callable[[], Path], options: dict[str, Any], same_file: bool = False
+    ) -> asyncio.Future[str]:
         try:
             if self._own.loading:
                 raise ValueError("another program is being loaded; wait for it")
             self._require_no_job()
-            folder = self.folder
-            path = folder.numbered(choice) if isinstance(choice, int) else folder.named(choice)
+            path = find()
         except (ValueError, OSError) as error:
             self._events.refuse("load", str(error))
             refused: asyncio.Future[str] = asyncio.Future()
             refused.set_result(str(error))
             return refused
         self._own.loading = True
-        self._task = asyncio.create_task(self._load(path, options))
+        self._task = asyncio.create_task(self._load(path, options, same_file))
         return self._task
 
-    async def _load(self, path: Path, options: dict[str, Any]) -> str:
+    async def _load(self, path: Path, options: dict[str, Any], same_file: bool) -> str:
         try:
             compiled = await self._compile(path, options)
+            if same_file and self.loaded and compiled.program.digest != self.loaded.program.digest:
+                raise ValueError(f"{path.name} has changed since it was loaded; load it again")
             self._require_no_job()
             await asyncio.to_thread(self._scan.load, compiled.program)
             await self._scan.next_scan()
@@ -76,9 +100,10 @@ class Loader:
         """The scan has this program now."""
         name = Path(compiled.program.file).name
         self.loaded, self.loads, self._own.loaded = compiled, self.loads + 1, program_number(name)
+        show_transform(compiled.program.options, self._own)
         self._events.clear_refusal()
         self._events.tell("program", name, f"Loaded; SHA-256 {compiled.program.digest[:16]}")
 
     def _require_no_job(self) -> None:
         if self._scan["plc.in_job"]:
-            raise ValueError("a job is under way; stop it first")
+            raise ValueError("a job is under way; abort it first")

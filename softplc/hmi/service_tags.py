@@ -18,11 +18,19 @@ class ServiceTags(Node):
     load = Command("Load the program whose file name starts with that number")
     loading = Output(bool, doc="A program is being compiled")
     loaded = Output(int, doc="The loaded program's number; 0 if it has none")
+    rotate_deg = Parameter(
+        0.0, unit="deg", low=-360, high=360, doc="The turn for hmi.transform, counter-clockwise"
+    )
+    mirror = Parameter(0, low=0, high=2, doc="For hmi.transform: 0 no mirror, 1 in X, 2 in Y")
+    scale = Parameter(1.0, low=0.001, high=1000, doc="The factor for hmi.transform")
+    transform = Command("Load the loaded program again, mirrored, scaled and turned")
+    transformed = Output(str, doc="How the loaded program was changed; empty if it was not")
     refusals = Output(int, doc="Commands refused since start-up; plc.refusal says why")
     alarms = Output(int, doc="How many alarms and warnings are active")
     first_alarm = Output(int, doc="1 + the address of the first alarm to trip; 0 if there is none")
     remedy = Output(str, doc="What to do about the first alarm to trip")
     blocker = Output(str, doc="The first reason why a start would be refused; empty if none")
+    blocker_code = Output(int, doc="hmi.blocker as a number that stays the same; 0 if none")
     time_left_s = Output(float, unit="s", doc="Estimated time to the job's end; -1 if unknown")
 
     def __init__(self) -> None:

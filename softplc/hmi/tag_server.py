@@ -62,19 +62,38 @@ class TagServer:
         before = dict(zip(accepted, self.read(list(accepted)), strict=True))
         async with self._turns:
             # The operator means the new program, and the scan would start the old one.
-            if accepted.get("cmd.start") and (self.own.loading or accepted.get("hmi.load")):
+            loading = self.own.loading or accepted.get("hmi.load") or accepted.get("hmi.transform")
+            if accepted.get("cmd.start") and loading:
                 del accepted["cmd.start"]
                 self.events.refuse("start", "a program is being loaded; wait for it")
             if scanned := {name: v for name, v in accepted.items() if name not in self._own_tags}:
                 self.scan.write(scanned)
                 await self.scan.next_scan()
-        self.own.program = accepted.get("hmi.program", self.own.program)
+        for name in accepted.keys() & self._own_tags.keys():
+            if isinstance((tag := self._own_tags[name]).declared, Parameter):
+                setattr(self.own, tag.attribute, accepted[name])
         if accepted.get("hmi.load"):
             self.loader.start(self.own.program, self.loader.options)
+        if accepted.get("hmi.transform"):
+            self.loader.transform()
         for name, value in accepted.items():
             if isinstance(self.tags[name].declared, Parameter) and value != before[name]:
                 was = self.tags[name].type(before[name])
                 self.events.tell("parameter", name, f"Changed from {was} to {value} by {client}")
+
+    async def command(self, values: Mapping[str, Any], client: str) -> list[Notice]:
+        """Writes, and returns what the scan said until every block had had time to answer."""
+        heard: list[Notice] = []
+        self.scan.listeners.append(listener := heard.append)
+        try:
+            await self.write(values, client)
+            pressed = (self.tags[name].declared for name, value in values.items() if value)
+            if any(isinstance(key, Command) and not key.hold_s for key in pressed):
+                await self.scan.next_scan()
+                await self.scan.next_scan()
+        finally:
+            self.scan.listeners.remove(listener)
+        return heard
 
     def _accept(self, name: str, value: Any) -> Any:
         if name not in self.tags:
@@ -116,5 +135,6 @@ class TagServer:
         self.own.time_left_s = self._time_left.estimate_s(in_job, ran_s, progress)
         blockers = self.diagnosis.blockers(self.own.loading)
         self.own.blocker = f"{blockers[0].text}. {blockers[0].remedy}" if blockers else ""
+        self.own.blocker_code = blockers[0].code if blockers else 0
         self._jobs.write()
         self.events.history.flush()

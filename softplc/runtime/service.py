@@ -70,7 +70,7 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
         line = f"ready {machine.name} modbus={_address(modbus)} console=http://{_address(http)}/"
         from softplc.hmi.console.server import ConsoleServer
 
-        console = ConsoleServer(tag_server, token, launch.sim)
+        console = ConsoleServer(tag_server, token, runtime.plant)
         asyncio.run(
             _serve(
                 runtime,

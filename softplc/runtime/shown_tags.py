@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from softplc.core.declarations import Pin
 from softplc.core.engine import Engine
 from softplc.files.errors import Origin, likeness
-from softplc.hmi.display import Plot, Readout, Shares
+from softplc.hmi.display import Panel, Plot, Readout, Shares, tags_in
+from softplc.hmi.service_tags import ServiceTags
 from softplc.machine.machine import NODE_KINDS, Machine
 from softplc.sim.charts import Chart
 
@@ -34,6 +36,8 @@ def shown_tags(machine: Machine) -> Iterator[Shown]:
                 label, tags = item.label, [*item.parts.values()]
             elif isinstance(item, Plot):
                 label, tags = item.label, [tag for pair in item.marks.values() for tag in pair]
+            elif isinstance(item, Panel):
+                label, tags = item.label, [t for c in item.controls.values() for t in tags_in(c)]
             elif isinstance(item, Chart):
                 label, tags = item.title, [*item.series.values()]
             else:
@@ -44,6 +48,8 @@ def shown_tags(machine: Machine) -> Iterator[Shown]:
 def is_optional(tag: str, machine: Machine, section: str, engine: Engine) -> bool:
     """Whether a missing tag belongs to a part that this machine does without, and is no slip."""
     owner, _, key = tag.rpartition(".")
+    if owner == "hmi":
+        return isinstance(getattr(ServiceTags, key, None), Pin)
     if tag.startswith(("device.", "link.")):
         return tag.split(".")[1] not in machine.devices
     nodes = {instance.node.name: instance.node for instance in engine.order}

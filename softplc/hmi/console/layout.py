@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -9,7 +10,8 @@ import click
 from softplc.core.alarms import Alarm
 from softplc.core.declarations import Command, Interlock, Parameter
 from softplc.core.image import Tag, Terminal
-from softplc.hmi.display import Plot, Readout, Shares
+from softplc.hmi.display import Panel, Plot, Readout, Shares, tags_in
+from softplc.hmi.transform import TRANSFORMS
 from softplc.hmi.tag_server import TagServer
 from softplc.machine.machine import Machine
 
@@ -40,10 +42,12 @@ def describe(tag_server: TagServer) -> dict[str, Any]:
             if all(name in tags for name in item.parts.values())
         ],
         "plots": [
-            {"label": plot.label, "marks": marks}
+            {"label": plot.label, "marks": marks, **_table(plot, machine, tags)}
             for plot in machine.extensions(Plot)
             if (marks := {k: xy for k, xy in plot.marks.items() if set(xy) <= tags.keys()})
         ],
+        "captions": [n for plot in machine.extensions(Plot) for n in plot.captions if n in tags],
+        "panels": _panels(machine, tags),
         "options": [
             {
                 "name": name,
@@ -51,12 +55,39 @@ def describe(tag_server: TagServer) -> dict[str, Any]:
                 "help": option.help,
                 "choices": [str(choice) for choice in getattr(option.type, "choices", [])],
                 "value": str(tag_server.loader.options.get(name, "")),
+                # These have their own keys, which no later load inherits.
+                "hidden": name in TRANSFORMS or option.is_flag,
             }
             for name, option in program_options(machine).items()
             # A browser must not name files on the controller.
             if not isinstance(option.type, click.Path | click.File)
         ],
     }
+
+
+def _table(plot: Plot, machine: Machine, tags: Mapping[str, Tag]) -> dict[str, Any]:
+    """What places a drawing among the things round it, as far as the machine has the tags."""
+    named = {"placed_by": plot.placed_by, "tool": plot.tool, "zero": plot.zero}
+    found = {key: names for key, names in named.items() if names and set(names) <= tags.keys()}
+    if "placed_by" not in found:
+        return {}
+    return {**found, "travel": plot.travel(machine) if plot.travel else None}
+
+
+def _panels(machine: Machine, tags: Mapping[str, Tag]) -> list[dict[str, Any]]:
+    joined: dict[tuple[str, str, str], list[dict[str, Any]]] = {}
+    for panel in machine.extensions(Panel):
+        joined.setdefault((panel.page, panel.tab, panel.label), []).extend(
+            {"label": label}
+            | ({"tag": control} if isinstance(control, str) else {"writes": dict(control)})
+            for label, control in panel.controls.items()
+            if set(tags_in(control)) <= tags.keys()
+        )
+    return [
+        {"page": page, "tab": tab, "label": label, "controls": controls}
+        for (page, tab, label), controls in joined.items()
+        if controls
+    ]
 
 
 def _axes_first(item: tuple[str, Tag]) -> int:

@@ -8,6 +8,7 @@ import math
 import os
 import time
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,16 +21,18 @@ from starlette.staticfiles import StaticFiles
 
 from softplc.core.program import MAX_PROGRAM_BYTES
 from softplc.files.errors import suggest
-from softplc.hmi.console import bodies, layout
+from softplc.hmi.console import bodies, layout, practice
 from softplc.hmi.console.metrics import SERVER_COUNTERS, Metrics
 from softplc.hmi.console.raw_registers import raw_registers
 from softplc.hmi.programs import TooLargeError
+from softplc.hmi.registers.register import TEXT_REGISTERS
 from softplc.hmi.tables import as_csv
 from softplc.hmi.tag_server import TagServer
 
 STATIC = Path(__file__).with_name("static")
 MAX_TRENDS = 6
 HISTORY_ROWS = 200
+MAX_MDI_LENGTH = 2 * TEXT_REGISTERS
 _STATUSES = {
     TooLargeError: 413,
     ValueError: 400,
@@ -57,7 +60,7 @@ async def _explain(request: Request, error: Exception) -> Response:
 
 
 class Routes:
-    def __init__(self, tag_server: TagServer, simulated: bool) -> None:
+    def __init__(self, tag_server: TagServer, plant: practice.PracticePlant | None) -> None:
         self._tag_server, self._folder, self._metrics = (
             tag_server,
             tag_server.loader.folder,
@@ -65,8 +68,8 @@ class Routes:
         )
         self._started = time.time()
         self._layout = layout.describe(tag_server)
-        self._layout |= {"simulated": simulated, "started": self._started}
-        self._saving = asyncio.Lock()
+        self._layout |= {"simulated": bool(plant), "started": self._started}
+        self._saving, self._typing = asyncio.Lock(), asyncio.Lock()
         routes = [
             Route("/", self._page),
             Mount("/static", StaticFiles(directory=STATIC)),
@@ -75,6 +78,7 @@ class Routes:
             Route("/api/programs", self._programs),
             Route("/api/programs/{name:path}", self._program, methods=["PUT", "DELETE"]),
             Route("/api/load", self._load, methods=["POST"]),
+            Route("/api/mdi", self._mdi, methods=["POST"]),
             Route("/api/history.csv", self._history_csv),
             Route("/api/recording", self._recording),
             Route("/console/layout", self._describe),
@@ -85,6 +89,10 @@ class Routes:
             Route("/console/registers", self._registers),
             Route("/console/force", self._force, methods=["POST"]),
         ]
+        if plant:
+            self._layout["faults"] = plant.faults()
+            keys = partial(self._practice, plant)
+            routes.append(Route("/console/practice", keys, methods=["GET", "POST"]))
         self.app = Starlette(routes=routes, exception_handlers=dict.fromkeys(_STATUSES, _explain))
 
     def _values(self) -> dict[str, Any]:
@@ -106,9 +114,29 @@ class Routes:
             return _Json(self._values())
         tag_server, values = self._tag_server, await bodies.json_object(request)
         refusals = tag_server.own.refusals
-        await tag_server.write(values, f"HTTP {request.client.host if request.client else ''}")
-        refusal = tag_server.read(["plc.refusal"])[0] if tag_server.own.refusals > refusals else ""
+        await tag_server.command(values, _client(request))
+        refusal = tag_server.events.last_refusal if tag_server.own.refusals > refusals else ""
         return _Json({"refusal": refusal})
+
+    async def _mdi(self, request: Request) -> Response:
+        tag_server, text = self._tag_server, (await bodies.json_object(request)).get("text")
+        if "mdi.run" not in tag_server.tags:
+            raise FileNotFoundError("this machine has no MDI")
+        if not isinstance(text, str) or any("\ud800" <= letter <= "\udfff" for letter in text):
+            raise ValueError('send a line of text, such as {"text": "G90 G00 X5."}')
+        if len(text) > MAX_MDI_LENGTH:
+            raise ValueError(f"a line has at most {MAX_MDI_LENGTH} characters; split it")
+        # One at a time: two lines in one scan would be taken as one.
+        async with self._typing:
+            heard = await tag_server.command({"mdi.text": text, "mdi.run": True}, _client(request))
+        if refusals := [n.text for n in heard if (n.kind, n.source) == ("refused", "mdi.run")]:
+            return _Json({"error": refusals[0], "refusal": f"mdi.run: {refusals[0]}"}, 409)
+        return _Json({"refusal": "", "message": tag_server.scan.texts.get("mdi.message", "")})
+
+    async def _practice(self, plant: practice.PracticePlant, request: Request) -> Response:
+        if request.method == "POST":
+            practice.press(plant, await bodies.json_object(request), self._tag_server.events)
+        return _Json({"pending": plant.pending(), "holds_work": plant.holds_work})
 
     async def _programs(self, request: Request) -> Response:
         return _Json(self._folder.listing())
@@ -164,6 +192,7 @@ class Routes:
             {
                 "started": self._started,
                 "values": values,
+                "refusal": tag_server.events.last_refusal,
                 "alarms": [alarm._asdict() for alarm in tag_server.diagnosis.alarms()],
                 "blockers": [
                     b._asdict() for b in tag_server.diagnosis.blockers(tag_server.own.loading)
@@ -212,6 +241,10 @@ class Routes:
         body = await bodies.json_object(request)
         await self._tag_server.force(str(body.get("tag"))[:200], body.get("value"))
         return _Json({})
+
+
+def _client(request: Request) -> str:
+    return f"HTTP {request.client.host if request.client else ''}"
 
 
 def _local_time(seconds: float) -> str:

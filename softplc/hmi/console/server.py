@@ -12,6 +12,7 @@ import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from softplc.hmi.console.guard import Guard
+from softplc.hmi.console.practice import PracticePlant
 from softplc.hmi.console.routes import Routes
 from softplc.hmi.tag_server import TagServer
 
@@ -45,9 +46,11 @@ class _NoShutdownNoise(logging.Filter):
 
 
 class ConsoleServer(uvicorn.Server):
-    def __init__(self, tag_server: TagServer, token: str | None, simulated: bool) -> None:
+    def __init__(
+        self, tag_server: TagServer, token: str | None, plant: PracticePlant | None
+    ) -> None:
         config = uvicorn.Config(
-            Guard(Routes(tag_server, simulated).app, tag_server, token),
+            Guard(Routes(tag_server, plant).app, tag_server, token),
             http=_Connection,
             ws="none",
             lifespan="off",

@@ -126,16 +126,26 @@ class Responder:
         for register in registers:
             if not register.tag.writable:
                 raise _Rejected(ExcCodes.ILLEGAL_ADDRESS, f"{register.tag.name} is read-only")
-            if register.address < address or register.end > address + count:
+            in_part = register.address < address or register.end > address + count
+            if in_part and register.tag.type is not str:
                 reason = f"write both registers of {register.tag.name} in one request"
                 raise _Rejected(ExcCodes.ILLEGAL_ADDRESS, reason)
-        if sum(register.size for register in registers) < count:
+        spans = [(r, max(r.address, address), min(r.end, address + count)) for r in registers]
+        if sum(end - first for _, first, end in spans) < count:
             reason = f"{table} {address} to {address + count - 1} has an address with no tag"
             raise _Rejected(ExcCodes.ILLEGAL_ADDRESS, reason)
         return {
-            r.tag.name: r.decode(words[2 * (r.address - address) : 2 * (r.end - address)])
-            for r in registers
+            r.tag.name: self._value(r, first, words[2 * (first - address) : 2 * (end - address)])
+            for r, first, end in spans
         }
+
+    def _value(self, register: Register, address: int, data: bytes) -> Any:
+        if register.tag.type is not str:
+            return register.decode(data)
+        try:
+            return register.edited(self._tag_server.read([register.tag.name])[0], address, data)
+        except ValueError as error:
+            raise _Rejected(ExcCodes.ILLEGAL_VALUE, str(error)) from None
 
     async def _write(
         self, pdu: bytes, values: dict[str, Any], read: tuple[int, int] | None, client: str

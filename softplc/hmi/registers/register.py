@@ -61,6 +61,20 @@ class Register:
             return (round(raw) - low) % span + low  # type: ignore[no-any-return]
         return low + span - 1 if raw > 0 else low
 
+    def edited(self, text: str, address: int, data: bytes) -> str:
+        """A text after a write to some of its registers. A ValueError says what is wrong.
+
+        A write at the first register replaces all of it, so that no old tail can join a new line.
+        """
+        start = 2 * (address - self.address)
+        old = self.encode(text) if start else b""
+        if 0 in old[:start] and any(data):
+            raise ValueError(f"the write would leave a gap in {self.tag.name}; begin at its start")
+        try:
+            return (old[:start] + data + old[start + len(data) :]).partition(b"\0")[0].decode()
+        except UnicodeDecodeError:
+            raise ValueError(f"{self.tag.name} takes UTF-8 text, high byte first") from None
+
     def decode(self, data: bytes) -> Any:
         """The value in the tag's own type where it has one there; `Tag.accept` judges it."""
         (raw,) = self._layout.unpack(data[2:] + data[:2] if self.low_first else data)

@@ -61,6 +61,11 @@ def _derived(tag: Tag, attempt: int) -> Register:
     return replace(usual, address=DERIVED.start + slot * usual.size)
 
 
+def usual_address(tag: Tag) -> int:
+    """The same on every machine: where the tag is unless it is pinned or displaced."""
+    return (listed_register(tag) or _derived(tag, 0)).address
+
+
 def _cells(register: Register) -> list[tuple[str, int]]:
     return [(register.table, address) for address in range(register.address, register.end)]
 

@@ -7,15 +7,17 @@ import { Frame, showOffline } from "./frame.js";
 import { alarms } from "./views/alarms.js";
 import { devices } from "./views/devices.js";
 import { manual } from "./views/manual.js";
+import { practice } from "./views/practice.js";
 import { programs } from "./views/programs.js";
 import { run } from "./views/run.js";
 import { service } from "./views/service.js";
+import { setup } from "./views/setup.js";
 import { tags } from "./views/tags.js";
 import { trend } from "./views/trend.js";
 
-// A view has `nodes` and `update(status)`; it may have `enter(argument)` and `follow(status)`,
-// which is called while it is hidden too.
-const VIEWS = { run, manual, programs, alarms, trend, devices, tags, service };
+// A view has `nodes` and `update(status)`; it may have a `label`, `enter(argument)` and
+// `follow(status)`, which is called while it is hidden too.
+const VIEWS = { run, setup, manual, programs, alarms, trend, devices, tags, service };
 const POLL_MS = 100;
 const RETRY_MS = 1000;
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -43,10 +45,10 @@ const layout = await connect();
 const frame = new Frame(layout);
 addEventListener("unhandledrejection", (event) => frame.tell(event.reason.message));
 const views = {};
-for (const [name, build] of Object.entries(VIEWS)) {
+for (const [name, build] of Object.entries({ ...VIEWS, ...(layout.simulated && { practice }) })) {
   const view = (views[name] = build(layout));
   view.section = el("section", { id: `view-${name}` }, view.nodes);
-  view.link = el("a", { href: `#${name}` }, name[0].toUpperCase() + name.slice(1));
+  view.link = el("a", { href: `#${name}` }, view.label ?? name[0].toUpperCase() + name.slice(1));
   document.querySelector("main").append(view.section);
   document.querySelector("nav").append(view.link);
 }

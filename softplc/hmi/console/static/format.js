@@ -14,7 +14,18 @@ export function plain(value) {
 }
 
 export const unit = (text) => (text ?? "").replace(/^u(?=[smA]\b)/, "µ").replace("deg", "°");
-export const withUnit = (value, tag) => `${plain(value)} ${unit(tag.unit)}`.trim();
+export const shownUnit = (tag) => (tag.perMinute ? "mm/min" : unit(tag.unit));
+export const toShown = (value, tag) => (tag.perMinute && value != null ? value * 60 : value);
+export const fromShown = (value, tag) =>
+  tag.perMinute ? Number((value / 60).toPrecision(12)) : value;
+export const withUnit = (value, tag) => `${plain(toShown(value, tag))} ${shownUnit(tag)}`.trim();
+
+/** The tags for an operator's pages, where feeds are in mm/min. */
+export const forOperator = (tags) =>
+  Object.fromEntries(
+    Object.entries(tags).map(([name, tag]) => [name, { ...tag, perMinute: tag.unit === "mm/s" }]),
+  );
+
 export const blockOf = (name) => name.slice(0, name.lastIndexOf("."));
 export const keyOf = (name) => name.slice(name.lastIndexOf(".") + 1);
 export const words = (key) => key[0].toUpperCase() + key.slice(1).replace(/[_.]/g, " ");

@@ -68,21 +68,25 @@ export class Frame {
       const label = name[0].toUpperCase() + name.slice(1);
       this.keys[name] = button([icon(path), label], () => this.press(name), `.${name}`);
     }
+    this.keys.stop.id = "stop";
+    // An old refusal must not pass for the answer to the next key.
+    addEventListener("pointerdown", () => (this.news = null));
     this.dryRun = parameter("cmd.dry_run", layout.tags["cmd.dry_run"], "Dry run");
     byId("keys").append(...Object.values(this.keys), this.dryRun.node);
   }
 
-  /** Stop always halts the machine at once, but gives a job up only when that is confirmed. */
+  /** Stop always halts the machine at once, but aborts a job only when that is confirmed. */
   async press(name) {
     document.querySelector("dialog")?.close();
+    this.stopping = name === "stop";
     if (name !== "stop") return (this.sent = write(`cmd.${name}`, true));
     // A stop must not overtake the start that was pressed just before it.
     await Promise.allSettled([this.sent]);
     // The page's values may be old, so the machine is halted first and asked afterwards.
     await write("cmd.pause", true);
     if (!(await get("api/tags"))["plc.in_job"]) return write("cmd.stop", true);
-    const hint = "The machine is standing. A job that is given up cannot be resumed.";
-    confirm("Give the job up?", hint, "Give it up", () => write("cmd.stop", true));
+    const hint = "The machine is standing. A job that is aborted cannot be resumed.";
+    confirm("Abort the job?", hint, "Abort", () => write("cmd.stop", true));
   }
 
   /** Shows a refusal or a failure for a few seconds. */
@@ -95,8 +99,9 @@ export class Frame {
     const before = this.values ?? values;
     this.values = values;
     if (values["plc.state"] !== before["plc.state"]) this.news = null;
-    const refusal = values["hmi.refusals"] === before["hmi.refusals"] ? "" : values["plc.refusal"];
-    if (refusal && !refusal.startsWith("pause:")) this.tell(`Refused – ${refusal}`);
+    const refusal = values["hmi.refusals"] === before["hmi.refusals"] ? "" : status.refusal;
+    // The stop key tries a pause first, which is refused between jobs.
+    if (refusal && !(this.stopping && refusal.startsWith("pause:"))) this.tell(`Refused – ${refusal}`);
     document.body.classList.remove("offline");
     document.body.classList.toggle("unhomed", !values["plc.homed"]);
     const [state, tone] = STATES[values["plc.state"]];

@@ -3,7 +3,7 @@
 import { write } from "./api.js";
 import { askNumber, askText } from "./dialogs.js";
 import { button, el, fill, finding, setText } from "./dom.js";
-import { blockOf, fixed, keyOf, plain, unit, withUnit, words } from "./format.js";
+import { blockOf, fixed, fromShown, keyOf, plain, toShown, unit, withUnit, words } from "./format.js";
 
 const REPEATS_PER_HOLD = 4;
 
@@ -48,15 +48,22 @@ function holdKey(name, tag, label) {
 export function parameter(name, tag, label) {
   let value;
   const bounds = [
-    tag.low != null && `At least ${tag.low}`,
-    tag.high != null && `At most ${tag.high}`,
-  ];
-  const hint = [tag.doc, ...bounds].filter(Boolean).join(". ");
+    tag.low != null && `At least ${withUnit(tag.low, tag)}`,
+    tag.high != null && `At most ${withUnit(tag.high, tag)}`,
+  ].filter(Boolean);
+  const hint = [tag.doc, ...bounds].join(". ");
   const ask = tag.type === "str" ? askText : askNumber;
+  const accept = (typed) => {
+    const wanted = fromShown(typed, tag);
+    // The controller would name the limits in its own unit.
+    if (tag.perMinute && (wanted < tag.low || wanted > tag.high))
+      throw new Error(bounds.join(". "));
+    return write(name, wanted);
+  };
   const node =
     tag.type === "bool"
       ? button(label, () => write(name, !value), label && ".toggle")
-      : button("", () => ask(name, hint, plain(value), (v) => write(name, v)), ".field");
+      : button("", () => ask(name, hint, plain(toShown(value, tag)), accept), ".field");
   node.dataset.tag = name;
   const update = (values) => {
     value = values[name];
@@ -95,6 +102,36 @@ export function position(name, tag) {
   const letter = keyOf(blockOf(name)).toUpperCase();
   const node = el(".axis", el("b", letter), output, el("span.hint", unit(tag.unit)));
   return { node, update: (values) => setText(output, fixed(values[name], 4)) };
+}
+
+/** An axis in the work system, with its machine position and its distance to go beside it. */
+export function coordinates(axis, tags) {
+  const [work, machine] = [`${axis}.work_position`, `${axis}.position`];
+  if (!(work in tags)) return position(machine, tags[machine]);
+  const main = position(work, tags[work]);
+  const lesser = [machine, `${axis}.to_go`].map((name) => {
+    const output = el("output");
+    output.dataset.tag = name;
+    return { node: output, update: (values) => setText(output, fixed(values[name], 4)) };
+  });
+  main.node.lastChild.replaceWith(el(".lesser.digits", nodes(lesser)));
+  main.node.title = unit(tags[work].unit);
+  return { node: main.node, update: (values) => updateAll([main, ...lesser], values) };
+}
+
+export const axesOf = (tags) =>
+  Object.keys(tags)
+    .filter((name) => /^axis\.[^.]+\.position$/.test(name))
+    .map(blockOf);
+
+/** The card for the rows of `coordinates`. */
+export function positionCard(tags, ...rows) {
+  const plainAxes = !axesOf(tags).some((axis) => `${axis}.work_position` in tags);
+  const system = "work.system" in tags;
+  const title = el("h2.grow", plainAxes ? "Machine position" : "Work, mm");
+  const heading = el(".row", title, !plainAxes && el("small", "Machine / to go"));
+  const update = (values) => system && setText(title, `Work G${values["work.system"]}, mm`);
+  return { node: el(".card.positions", heading, ...rows), update };
 }
 
 /** `show` turns the values into text; `share`, if given, into the length of a bar. */

@@ -1,7 +1,7 @@
 // Jog keys, and a panel for every other block that takes commands.
 
 import { card, chooser, el, grow, table } from "../dom.js";
-import { blockOf, labelOf, words } from "../format.js";
+import { blockOf, forOperator, labelOf, words } from "../format.js";
 import { command, nodes, parameter, position, tagRow, updateAll } from "../widgets.js";
 
 const JOG = /\.jog_(plus|minus|speed)$/;
@@ -35,7 +35,8 @@ function panel(block, tags) {
   return { node, update: (values) => updateAll(rows, values) };
 }
 
-export function manual({ tags }) {
+export function manual(layout) {
+  const tags = forOperator(layout.tags);
   const commands = Object.keys(tags).filter((name) => tags[name].kind === "command");
   const blocksOf = (names) => [...new Set(names.map(blockOf))];
   const jogs = blocksOf(commands.filter((name) => JOG.test(name))).map((block) => jog(block, tags));

@@ -102,7 +102,7 @@ export function programs(layout) {
 
   const fields = el(
     ".options",
-    layout.options.map((item) => option(item, options)),
+    layout.options.filter((item) => !item.hidden).map((item) => option(item, options)),
   );
   return {
     nodes: [

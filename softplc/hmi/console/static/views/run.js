@@ -1,15 +1,18 @@
 // The job at a glance.
 
-import { get, write } from "../api.js";
+import { write } from "../api.js";
 import { button, card, el, fill, finding, grow, rebuild, setText, swatch } from "../dom.js";
-import { duration, fixed } from "../format.js";
-import { Plot } from "../plot.js";
+import { duration, fixed, forOperator, shownUnit, toShown } from "../format.js";
+import { panel, panelsOn } from "../panels.js";
+import { Plots } from "../plots.js";
 import {
+  axesOf,
   blockerFindings,
+  coordinates,
   longWait,
   nodes,
   parameter,
-  position,
+  positionCard,
   tile,
   updateAll,
 } from "../widgets.js";
@@ -19,10 +22,12 @@ const OVERRIDE_STEP = 10;
 
 function readout({ label, tag, decimals, full_scale: full }, tags) {
   const numeric = ["int", "float"].includes(tags[tag].type);
-  const show = (values) => (numeric ? fixed(values[tag], decimals) : String(values[tag]) || "–");
+  const places = tags[tag].perMinute ? Math.max(0, decimals - 2) : decimals;
+  const show = (values) =>
+    numeric ? fixed(toShown(values[tag], tags[tag]), places) : String(values[tag]) || "–";
   const share = (values) =>
     Math.abs(values[tag] / ((typeof full === "string" ? values[full] : full) || Infinity));
-  return tile(label, tags[tag].unit, show, full != null && share);
+  return tile(label, shownUnit(tags[tag]), show, full != null && share);
 }
 
 function shares({ label, parts }) {
@@ -66,12 +71,15 @@ function override(name, tag) {
 }
 
 export function run(layout) {
-  const { tags } = layout;
+  const tags = forOperator(layout.tags);
   const matching = (pattern, make) =>
     Object.keys(tags)
       .filter((name) => pattern.test(name))
       .map((name) => make(name, tags[name]));
-  const positions = matching(/^axis\.[^.]+\.position$/, position);
+  const positions = axesOf(tags).map((axis) => coordinates(axis, tags));
+  const axes = positionCard(tags, el("div", nodes(positions)));
+  const panels = panelsOn("run", layout).map((item) => panel(item, tags));
+  const placement = el("p", { id: "placement" });
   const job = [
     tile(
       "Progress",
@@ -84,41 +92,35 @@ export function run(layout) {
   ];
   const readouts = layout.readouts.map((item) => readout(item, tags));
   const bars = layout.shares.map(shares);
-  const plots = layout.plots.map((item) => new Plot(item));
+  const plots = new Plots(layout);
   const answer = el(".scroll", { id: "blockers" });
   const why = grow(card("Why won't it start?", answer));
   const process = grow(card("Process", el(".scroll", el(".tiles", nodes(readouts)))));
-  const left = el(".column", card("Machine position", el("div", nodes(positions))), process, why);
+  const left = el(".column", axes.node, process, why);
   const cause = el("div", { id: "waiting" });
   const waiting = card("Why is the job waiting?", cause);
   const waitOf = longWait();
   const right = el(
     ".column",
     waiting,
-    el(".plots", nodes(plots)),
+    placement,
+    plots.node,
     el(".card", el(".row.job", nodes(job))),
     bars.length > 0 && el(".card", nodes(bars)),
   );
-  let loads;
-
-  async function follow(status) {
-    if (status.loads !== loads) {
-      const { outlines } = await get("console/loaded");
-      loads = status.loads;
-      for (const plot of plots) plot.show(outlines[plot.title] ?? {});
-      const useful = plots.filter((plot) => !plot.standsStill());
-      for (const plot of plots) plot.node.hidden = useful.length > 0 && !useful.includes(plot);
-    }
-    for (const plot of plots) plot.follow(status.values);
-  }
+  const keys = panels.length > 0 && el(".card.switches", el(".scroll", nodes(panels)));
 
   function update(status) {
     const { values, blockers, alarms } = status;
     const wait = waitOf(status);
     waiting.hidden = !wait;
     rebuild(cause, wait, () => (wait ? [finding("warning", wait.reason, wait.remedy)] : []));
-    updateAll([...positions, ...job, ...readouts, ...bars], values);
-    for (const plot of plots) if (plot.points) plot.draw();
+    updateAll([axes, ...positions, ...job, ...readouts, ...bars, ...panels], values);
+    const captions = layout.captions.map((name) => values[name]).filter(Boolean);
+    setText(placement, captions.join(". "));
+    placement.hidden = values["plc.in_job"] || !captions.length;
+    for (const bar of bars) bar.node.parentNode.hidden = !values["plc.in_job"];
+    plots.draw();
     [process.hidden, why.hidden] = [blockers.length > 0, !blockers.length];
     rebuild(answer, blockers, () =>
       blockerFindings(
@@ -128,5 +130,5 @@ export function run(layout) {
     );
   }
 
-  return { nodes: [left, right], follow, update };
+  return { nodes: [left, right, keys], follow: (status) => plots.follow(status), update };
 }

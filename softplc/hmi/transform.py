@@ -1,0 +1,31 @@
+"""The tags that turn, mirror and scale the loaded program, as the options of a load."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from softplc.hmi.service_tags import ServiceTags
+
+_MIRRORS = (None, "x", "y")
+TRANSFORMS = {"rotate": 0.0, "mirror": None, "scale": 1.0}
+"""Each program option, with the value that changes nothing."""
+
+
+def with_transform(options: Mapping[str, Any], own: ServiceTags) -> dict[str, Any]:
+    """The tags replace an earlier transform, and do not add to it."""
+    asked = {"rotate": own.rotate_deg, "mirror": _MIRRORS[own.mirror], "scale": own.scale}
+    kept = {key: value for key, value in options.items() if key not in TRANSFORMS}
+    return kept | {key: value for key, value in asked.items() if value != TRANSFORMS[key]}
+
+
+def show_transform(options: Mapping[str, Any], own: ServiceTags) -> None:
+    """Sets the tags to what a program was loaded with."""
+    own.rotate_deg, own.scale = options.get("rotate") or 0.0, options.get("scale") or 1.0
+    own.mirror = _MIRRORS.index(axis) if (axis := options.get("mirror")) in _MIRRORS else 0
+    changes = (
+        f"mirrored in {str(axis).upper()}" * bool(own.mirror),
+        f"scaled by {own.scale:g}" * (own.scale != 1),
+        f"turned by {own.rotate_deg:g} degrees" * bool(own.rotate_deg),
+    )
+    own.transformed = f"The job is {', '.join(filter(None, changes))}" * any(changes)
