@@ -11,8 +11,8 @@ from softplc.core.alarms import Alarm
 from softplc.core.declarations import Command, Interlock, Parameter
 from softplc.core.image import Tag, Terminal
 from softplc.hmi.display import Panel, Plot, Readout, Shares, tags_in
-from softplc.hmi.transform import TRANSFORMS
 from softplc.hmi.tag_server import TagServer
+from softplc.hmi.transform import TRANSFORMS
 from softplc.machine.machine import Machine
 
 _KINDS = {Command: "command", Parameter: "parameter", Alarm: "alarm", Interlock: "interlock"}
