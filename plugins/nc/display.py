@@ -4,7 +4,7 @@ from softplc import Panel
 
 DISPLAY = (
     Panel(
-        "Change the loaded job",
+        "Change the loaded job: choose, then apply",
         {
             "No mirror": {"hmi.mirror": 0},
             "Mirror X": {"hmi.mirror": 1},

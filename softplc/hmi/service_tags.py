@@ -36,3 +36,7 @@ class ServiceTags(Node):
     def __init__(self) -> None:
         super().__init__("hmi", Origin("hmi"))
         self.time_left_s = -1.0
+
+    def choose(self, parameter: str, value: float) -> None:
+        """Sets a parameter, as the scan sets those of its blocks."""
+        setattr(self, parameter, value)

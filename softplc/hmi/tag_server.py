@@ -71,7 +71,7 @@ class TagServer:
                 await self.scan.next_scan()
         for name in accepted.keys() & self._own_tags.keys():
             if isinstance((tag := self._own_tags[name]).declared, Parameter):
-                setattr(self.own, tag.attribute, accepted[name])
+                self.own.choose(tag.attribute, accepted[name])
         if accepted.get("hmi.load"):
             self.loader.start(self.own.program, self.loader.options)
         if accepted.get("hmi.transform"):

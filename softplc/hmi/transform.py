@@ -21,8 +21,10 @@ def with_transform(options: Mapping[str, Any], own: ServiceTags) -> dict[str, An
 
 def show_transform(options: Mapping[str, Any], own: ServiceTags) -> None:
     """Sets the tags to what a program was loaded with."""
-    own.rotate_deg, own.scale = options.get("rotate") or 0.0, options.get("scale") or 1.0
-    own.mirror = _MIRRORS.index(axis) if (axis := options.get("mirror")) in _MIRRORS else 0
+    axis = options.get("mirror")
+    own.choose("rotate_deg", options.get("rotate") or 0.0)
+    own.choose("mirror", _MIRRORS.index(axis) if axis in _MIRRORS else 0)
+    own.choose("scale", options.get("scale") or 1.0)
     changes = (
         f"mirrored in {str(axis).upper()}" * bool(own.mirror),
         f"scaled by {own.scale:g}" * (own.scale != 1),

@@ -52,7 +52,7 @@ export function manual(layout) {
   return {
     nodes: [
       card("Jog", el(".scroll", nodes(jogs)), hint),
-      el(".column", blocks.length > 1 && el(".commands", tabs.buttons), nodes(panels), none),
+      el(".column", blocks.length > 1 && el(".strip", tabs.buttons), nodes(panels), none),
     ],
     update: ({ values }) => updateAll([...jogs, ...panels], values),
   };
