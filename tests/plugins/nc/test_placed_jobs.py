@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from softplc import Simulation, load_machine
+
 
 def zero_at(sim, system, **work):
     """The axes stand at these work coordinates."""
@@ -69,3 +71,15 @@ def test_g53_lifts_the_head_between_two_cavities(job):
     between = (places[:, 0] > 0.01) & (places[:, 0] < 7.99)
     assert places[between, 1] == pytest.approx(3, abs=0.01)
     assert places[-1] == pytest.approx([8, 3], abs=0.002)
+
+
+@pytest.mark.parametrize(("skip", "end"), [(False, [-1.2, 0.2]), (True, [-1.2, 0])])
+def test_a_mirrored_job_is_placed_with_or_without_its_optional_blocks(write, skip, end):
+    machine = load_machine("wire_slow")
+    file = write("part.iso", "G00 X1. Y0\nG01 X1.2 M01\n/Y0.2\nM02")
+    sim = Simulation(machine, machine.load_program(file, thickness=1.0, mirror="x"))
+    sim.home()
+    zero_at(sim, 54, x=0, y=0)
+    sim["cmd.block_skip"], sim["cmd.optional_stop"] = skip, False
+    sim.step(5)
+    assert watched(sim)[0][-1] == pytest.approx(end, abs=0.002)
