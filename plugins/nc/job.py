@@ -18,6 +18,13 @@ MAX_BLOCKS = 2_500_000
 MAX_WARNINGS = 20
 
 
+def _unclaimed(options: dict[str, Any], machine: Machine) -> dict[str, Any]:
+    """A plugin that has a --scale of its own applies it itself, and it must not be done twice."""
+    answers = machine.plugins.results("softplc_program_options")
+    claimed = {option.name for plugin, offered in answers if plugin != "nc" for option in offered}
+    return {name: value for name, value in options.items() if name not in claimed}
+
+
 class Job:
     """One compilation. A reader may add to `program`'s notes, data and setup."""
 
@@ -41,7 +48,7 @@ class Job:
             self.condition = self.known_condition(options["condition"], Origin("--condition"))
         self.placing = Placing()
         """A reader whose path can be placed in a work system says so here."""
-        self.transform = Transform.of(options)
+        self.transform = Transform.of(_unclaimed(options, machine))
         """What is still to be done of --mirror, --scale and --rotate. Whatever the reader leaves
         is applied to its finished path."""
         self.digest = hashlib.sha256()

@@ -15,14 +15,17 @@ from softplc.files.errors import InputError, Origin
 
 @functools.cache
 def _program_options() -> list[click.Option]:
+    from softplc.machine.clashes import is_shipped
     from softplc.machine.plugins import each_usable
 
-    options: dict[str | None, click.Option] = {}
+    shipped: list[Any] = []
+    others: list[Any] = []
     for plugins in each_usable().values():
         with contextlib.suppress(InputError):
-            for _, found in plugins.results("softplc_program_options"):
-                options |= {o.name: o for o in found if isinstance(o, click.Option)}
-    return list(options.values())
+            for name, found in plugins.results("softplc_program_options"):
+                (shipped if is_shipped(plugins, name) else others).extend(found)
+    # A flag that a later release adds must not take the place of another plugin's.
+    return list({o.name: o for o in shipped + others if isinstance(o, click.Option)}.values())
 
 
 class _ProgramCommand(click.Command):

@@ -34,10 +34,10 @@ def check_claims(
                     (rival, claim) for claim in claims for rival in sorted(owners[claim] - own)
                 ]
                 if rivals:
-                    rival, what = min(rivals, key=lambda pair: _is_shipped(plugins, pair[0]))
+                    rival, what = min(rivals, key=lambda pair: is_shipped(plugins, pair[0]))
                     line = lines.get(plugin) or lines.get(rival, usual)
                     both = f"the plugins '{rival}' and '{plugin}' both define {what}"
-                    if _is_shipped(plugins, rival) and not _is_shipped(plugins, plugin):
+                    if is_shipped(plugins, rival) and not is_shipped(plugins, plugin):
                         warnings.append(
                             f"{line}: {both}, and '{plugin}' takes it over; if that is meant, "
                             f"its author should add '{rival}' to its REQUIRES"
@@ -49,7 +49,7 @@ def check_claims(
     return warnings
 
 
-def _is_shipped(plugins: Plugins, name: str) -> bool:
+def is_shipped(plugins: Plugins, name: str) -> bool:
     return getattr(plugins.manager.get_plugin(name), "__name__", "").startswith("softplc_plugins.")
 
 

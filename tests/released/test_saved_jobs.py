@@ -242,7 +242,7 @@ def test_a_later_plugin_that_would_cut_otherwise_refuses(saved, stamp, change, o
         ([], {"offset": 0.12}, "poses"),
         ([], {"condition": "C001"}, "words"),
         (["programs.wire_diameter_mm=0.181"], {}, "poses"),
-        ([], {"mirror": True}, "--mirror changed"),
+        ([], {"flip": True}, "--flip changed"),
     ],
 )
 def test_flags_that_change_the_path_refuse_even_across_an_upgrade(

@@ -9,6 +9,7 @@ from nc_support import apart, compiled, ends, near, path_of, polygon_program, re
 from shapely import affinity
 
 from softplc import InputError
+from softplc.cli import arguments
 from softplc_plugins.motion import Kind, Placing, Toolpath
 from support import ROOT
 
@@ -130,3 +131,16 @@ def test_check_notes_them_and_tries_the_travel(cli):
     file = ROOT / "examples/link.dxf"
     assert "scaled by 2" in cli("check", "wire_fast", file, "--scale", 2, "--mirror", "X").output
     assert "too large" in cli("check", "wire_fast", file, "--scale", 100).output
+
+
+def test_a_plugins_own_flag_of_the_same_name_is_left_to_it(install, cli, write, request):
+    install(
+        "flipper",
+        "import click\n@hookimpl\ndef softplc_program_options():\n"
+        "    return [click.Option(['--mirror'], is_flag=True, default=None)]",
+    )
+    arguments._program_options.cache_clear()
+    request.addfinalizer(arguments._program_options.cache_clear)
+    file, plugins = write("part.iso", "G01 X1.\nM02"), "plugins=[wire_edm, flipper]"
+    result = cli("path", "wire_fast", file, "--set", plugins, "--mirror", "--scale", 2)
+    assert "X 0.000 to 2.000" in result.output
