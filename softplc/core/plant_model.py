@@ -68,6 +68,9 @@ class PlantModel(Node):
         """The stock has been cut or touched, so loading a program no longer replaces it."""
         return False
 
+    def retool(self, setup: Mapping[str, Any]) -> None:
+        """A program with this set-up has been loaded, but the work on the table stays."""
+
     def save_work(self) -> Any:
         """What has been cut, as plain data. Variables and outputs outlast a restart without it."""
         return None

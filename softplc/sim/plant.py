@@ -114,6 +114,10 @@ class Plant:
         self._offered = setup
         if not self.holds_work:
             self.restock(setup)
+            return
+        for model in self.models.values():
+            with _blamed(model):
+                model.retool(setup)
 
     @property
     def holds_work(self) -> bool:

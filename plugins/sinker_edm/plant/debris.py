@@ -26,6 +26,7 @@ class Debris(PlantModel):
     z = Input(float, unit="mm", source="axis.z.work")
     depth_mm = Input(float, unit="mm", source="stock.depth_mm")
     area_mm2 = Input(float, unit="mm2", source="stock.area_mm2")
+    graphite = Input(bool, source="stock.graphite", default=False)
     on_time_us = Input(float, unit="us", doc="The generator's on time")
     off_time_us = Input(float, unit="us", doc="The generator's off time")
     current_a = Input(float, unit="A", doc="The generator's peak current")
@@ -47,13 +48,7 @@ class Debris(PlantModel):
     last_z = Variable(0.0)
     glowing = Variable(False)
 
-    graphite: bool
-
-    def setup(self) -> None:
-        self.graphite = self.bench.setup.get("electrode", {}).get("material") == "graphite"
-
     def restock(self) -> None:
-        self.setup()
         self.load = self.level = self.heat_j = 0.0
         self.burns = 0
 

@@ -46,6 +46,7 @@ class Stock(PlantModel):
     gap_mm = Output(float, unit="mm", safe=FAR_MM, doc="The narrowest gap; negative in a crash")
     depth_mm = Output(float, unit="mm", doc="The depth of the cavity being worked on")
     area_mm2 = Output(float, unit="mm2", doc="The area of the electrode's end")
+    graphite = Output(bool, doc="The electrode is of graphite")
     collisions = Output(int, doc="How often it was driven into metal, harder than a touch")
 
     block = Setting(SinkerBlock | None, None, doc="Clamped in machine coordinates from power-up")
@@ -57,6 +58,9 @@ class Stock(PlantModel):
         tuple[float, float, float], (0.5, 0.4, 0.3), doc="(k, a, b): Ra is k A^a us^b micrometres"
     )
 
+    mounted: Variable[dict[str, Any]] = Variable({})
+    next_electrode: Variable[dict[str, Any]] = Variable({})
+    """It is mounted once the one before it is above the face."""
     owed_mm3 = Variable(0.0)
     unseen_s = Variable(0.0)
     touched = Variable(False)
@@ -87,8 +91,8 @@ class Stock(PlantModel):
     def setup(self) -> None:
         setup = self.bench.setup
         default = {"material": "copper", "diameter_mm": self.diameter_mm}
-        self.tool = Electrode(default | setup.get("electrode", {}))
-        self.area_mm2, self.top_mm = self.tool.area_mm2, setup.get("top_mm", 0.0)
+        self._mount(default | setup.get("electrode", {}))
+        self.top_mm = setup.get("top_mm", 0.0)
         self.sides = self.block
         if not self.block and setup.get("block_mm"):
             (left, right), (front, back) = setup["block_mm"]
@@ -98,9 +102,20 @@ class Stock(PlantModel):
             self.sides = standing_off(setup["stock"], self.tool)
         self.cavities, self.cavity, self.nearest = [], None, Nearest(FAR_MM, 0.0, 0.0, 0.0)
 
+    def _mount(self, given: dict[str, Any]) -> None:
+        self.mounted, self.next_electrode, self.stride_mm = given, {}, 0.0
+        self.tool = Electrode(given)
+        self.area_mm2, self.graphite = self.tool.area_mm2, self.tool.material == "graphite"
+
+    def retool(self, setup: Mapping[str, Any]) -> None:
+        # A cavity's shape is kept as distances from its electrode, so no other can enter it.
+        if not (self.electrode or self.cavities):
+            given = setup.get("electrode", {})
+            self.next_electrode = given if "diameter_mm" in given else self.mounted | given
+
     def restock(self) -> None:
         self.setup()
-        self.depth_mm = self.stride_mm = 0.0
+        self.depth_mm = 0.0
         self.touched, self.colliding, self.collisions = False, False, 0
 
     def save_work(self) -> Any:
@@ -110,13 +125,16 @@ class Stock(PlantModel):
         return {"worn": self.tool.worn, "cavities": cavities, "within": within}
 
     def load_work(self, saved: Any) -> None:
-        self.tool.worn, self.stride_mm = saved["worn"], 0.0
+        self.tool, self.stride_mm = Electrode(self.mounted), 0.0
+        self.tool.worn = saved["worn"]
         self.cavities = [Cavity.load(self.tool, cavity) for cavity in saved["cavities"]]
         self.cavity = None if saved["within"] is None else self.cavities[saved["within"]]
 
     def scan(self, dt: float) -> None:
         if not (self.bench.stock or self.block):
             return
+        if self.next_electrode and self.z > self.top_mm and not self.cavities:
+            self._mount(self.next_electrode)
         x, y, z = self.x, self.y, self.z - self.top_mm + self.tool.end_wear_mm
         seen_x, seen_y, seen_z = self.looked_at
         dx, dy, dz = x - seen_x, y - seen_y, z - seen_z

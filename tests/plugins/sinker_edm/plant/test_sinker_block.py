@@ -82,6 +82,16 @@ def test_a_cavity_is_measured_against_the_block_s_edges(electrode, off):
     assert found["depth_mm"] + stock.tool.end_wear_mm == pytest.approx(0.205, abs=0.0007)
 
 
+def test_a_job_s_electrode_is_mounted_over_a_block_that_was_only_touched():
+    plant = Plant(load_machine("sinker_cnc", [BLOCK]), {})
+    stock = plant.models["stock"]
+    assert gap_at(stock, -2.49 + 5j, -5.0) == pytest.approx(-0.01)
+    plant.offer({"electrode": {"material": "graphite", "diameter_mm": 2.0}})
+    assert gap_at(stock, -2.6 + 5j, -5.0) == pytest.approx(0.1)
+    gap_at(stock, -2.6 + 5j, -3.0)
+    assert (gap_at(stock, -2.6 + 5j, -5.0), stock.graphite) == (pytest.approx(1.6), True)
+
+
 def test_a_bar_cannot_turn_in_its_cavity():
     stock = clamped(BAR).models["stock"]
     sink(stock, 4 + 6j)
