@@ -17,7 +17,7 @@ from .front import Front
 from .gauges import EVERY_RADII, Point, kerf_mm, measure_ring
 from .picture import draw_stock
 from .piece_gauge import measure_piece
-from .pieces import Piece, Trail
+from .pieces import Trail
 from .sheet import Field, Sheet
 from .workpiece import WireBlock, Workpiece
 
@@ -29,8 +29,6 @@ UPRIGHT_MM = 0.001
 STEP_MM = 0.5
 STEP_FLUSHING = 0.3
 """A step in the thickness splits the jet from STEP_MM away. This share enters the kerf at it."""
-FATES = {"dropped": 0.5, "shorted": 0.3, "pinched": 0.2}
-"""The odds of what a piece does when nothing holds it. They are estimates."""
 PICKED_OUT_S = 2.0
 """For how long the discharge is off before the operator has removed a piece that shorts."""
 
@@ -93,7 +91,6 @@ class Stock(PlantModel):
     askew: complex
     """The stock's own zero and X axis, on the table."""
     trail: Trail
-    dropped: list[Piece]
     layers: list[Front]
     """Bottom to top: one, or three once the wire has leant. Empty until the stock is clamped."""
     fronts: list[Front]
@@ -132,7 +129,7 @@ class Stock(PlantModel):
             self.clamped, self.corner, self.askew = block.metal(), complex(*block.at), block.turn
         self.table_centre = complex(*setup.get("table_centre", (0.0, 0.0)))
         self.trail = Trail(self.clamped, self.wire_diameter_mm / 2)
-        self.layers, self.fronts, self.places, self.dropped, self.tried_at = [], [], [], [], []
+        self.layers, self.fronts, self.places, self.tried_at = [], [], [], []
         self.touched = self.colliding = False
         self.collisions = 0
         self.in_stock, self.gap_mm, self.flushing = False, FAR_MM, 1.0
@@ -210,11 +207,7 @@ class Stock(PlantModel):
             self.colliding, self.collisions = True, self.collisions + 1
 
     def _drop_pieces(self) -> None:
-        if not self.trail.breaks_through(self._sheet):
-            return
-        for outline in self.trail.freed(self.dropped):
-            (fate,) = self.random.choices(list(FATES), list(FATES.values()))
-            self.dropped.append(Piece(outline, self._sheet.copy(), fate))
+        for fate in self.trail.drop(self._sheet, self.random):
             if fate == "pinched":
                 self.gap_mm = -FAR_MM
             elif fate == "shorted":
@@ -222,11 +215,7 @@ class Stock(PlantModel):
             self._open_holes()
 
     def _open_holes(self) -> None:
-        import shapely
-
-        radius_mm = self.wire_diameter_mm / 2
-        gone = shapely.union_all([piece.outline.buffer(radius_mm) for piece in self.dropped])
-        shapely.prepare(gone)
+        gone = self.trail.gone()
         for front in self.fronts:
             front.gone = gone
             front.forget()
@@ -316,13 +305,10 @@ class Stock(PlantModel):
     def save_work(self) -> Any:
         if not self.layers:
             return None
-        dropped = [(piece.outline.wkb, piece.fate) for piece in self.dropped]
         sheets = [front.sheet.save() for front in self.fronts]
-        return {"sheets": sheets, "trail": self.trail.save(), "places": self.places, "out": dropped}
+        return {"sheets": sheets, "trail": self.trail.save(), "places": self.places}
 
     def load_work(self, saved: Any) -> None:
-        import shapely
-
         self._clamp()
         if len(saved["sheets"]) > len(self.fronts):
             self._split()
@@ -330,18 +316,11 @@ class Stock(PlantModel):
             front.sheet.load(tiles)
         self.trail.load(saved["trail"], self._sheet)
         self.places = saved["places"]
-        for outline, fate in saved["out"]:
-            self.dropped.append(Piece(shapely.from_wkb(outline), self._sheet.copy(), fate))
-        if self.dropped:
-            self._open_holes()
+        self._open_holes()
 
     def walls(self) -> Field:
         """Points on every wall that was cut, half way up, as rows of the stock's own X and Y."""
         return self._sheet.walls() if self.layers else np.empty((0, 2))
-
-    def _pieces(self) -> list[Piece]:
-        fate = "dropped" if self._holder == "nothing" else f"held by the {self._holder}"
-        return self.dropped + [Piece(o, self._sheet, fate) for o in self.trail.freed(self.dropped)]
 
     def summary(self) -> dict[str, Any]:
         removed_mm3 = sum(f.sheet.removed_mm2() * f.share_mm for f in self.fronts)
@@ -356,7 +335,7 @@ class Stock(PlantModel):
             "collisions": self.collisions,
             "pieces": [
                 measure_piece(piece, self._sheet, self.wire_diameter_mm / 2)
-                for piece in self._pieces()
+                for piece in (self.trail.pieces(self._sheet, self._holder) if self.layers else ())
             ],
         }
         if self.clamped.shape == "ring" and self.places:
@@ -364,4 +343,4 @@ class Stock(PlantModel):
         return found
 
     def draw(self, axes: Any) -> None:
-        draw_stock(axes, self.clamped, self.layers, self.dropped, self.block)
+        draw_stock(axes, self.clamped, self.layers, self.trail.dropped, self.block)

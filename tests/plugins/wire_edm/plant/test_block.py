@@ -150,7 +150,7 @@ def test_a_corner_that_is_cut_off_is_a_piece_with_two_of_the_block_s_edges():
     cut(stock, [-0.3 + 1j, 1.5 + 1j, 1.5 - 0.3j])
     (piece,) = stock.summary()["pieces"]
     assert piece["size_mm"] == pytest.approx([1.39, 0.89], abs=0.0005)
-    assert (len(stock.dropped), "hole" in piece) == (1, False)
+    assert (len(stock.trail.dropped), "hole" in piece) == (1, False)
 
 
 def test_a_tab_holds_a_slug_and_its_walls_are_still_known():
@@ -166,7 +166,7 @@ def test_a_slug_that_nothing_holds_drops_and_may_short_or_pinch_the_wire():
     for seed in range(8):
         stock = plant_at(HOLE, seed=seed).models["stock"]
         gaps = cut(stock, SQUARE)
-        fates[stock.dropped[0].fate] = min(gaps), stock
+        fates[stock.trail.dropped[0].fate] = min(gaps), stock
     assert fates["dropped"][0] > 0
     assert fates["pinched"][0] < -0.1
     _, stock = fates["shorted"]
