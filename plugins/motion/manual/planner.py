@@ -241,7 +241,7 @@ class Planner(Keys):
         if self.state == Doing.JOG:
             if keys != self.jogging or not self.may_jog:
                 self._enter(Doing.BRAKE)
-        elif keys and (self.state != Doing.BRAKE or self.plc.fault):
+        elif keys and self.state != Doing.BRAKE and not any("coasts" in r for r in reports):
             self._begin_jog(keys)
         if halting:
             self.spent_keys = held

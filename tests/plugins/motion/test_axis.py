@@ -59,10 +59,11 @@ def test_a_jog_ends_at_the_soft_limit_and_within_the_speed_limit():
     assert not alarms(sim)
 
 
-def test_no_jog_in_a_job_or_against_an_interlock():
+def test_no_jog_in_a_running_job_or_against_an_interlock():
     sim = started([cut(1)], feed_mm_s=0)
-    sim.press("pause")
     hold(sim, "axis.y.jog_plus", 0.2)
+    assert "pause it first" in sim["plc.refusal"]
+    sim.wait(0.4)
     sim.force("device.panel.door_open", True)
     sim.wait(0.02)
     sim.press("stop")

@@ -1,0 +1,136 @@
+import pytest
+from rig import alarms, reset
+from rig.by_hand import command, cut_wire, gaps, go, jog, place, power_cycle, step
+
+from softplc import Simulation, State, load_machine
+
+BEND = "G92X0Y0\nG01X0.8\nG03X1.1Y0.3I0J0.3\nG01Y2.\nM02"
+BLOCK = "plant.stock.block={at: [2, -5], size_mm: [10, 10], thickness_mm: 1}"
+
+
+def in_the_kerf(job, key, machine="wire_slow"):
+    sim = job(BEND, machine=machine)
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: sim["path.y"] > 0.6, 120)
+    command(sim, key)
+    return sim
+
+
+@pytest.mark.parametrize("machine", ["wire_slow", "wire_fast"])
+def test_a_wire_in_a_kerf_moves_only_along_it(job, machine):
+    sim = in_the_kerf(job, "stop", machine)
+    front, seen = place(sim, "xyu"), gaps(sim)
+    for move in (
+        lambda: step(sim, "x", 0.01),
+        lambda: step(sim, "y", 0.05),
+        lambda: step(sim, "y", -0.5),
+        lambda: step(sim, "u", 0.1),
+        lambda: jog(sim, "x", -2, 0.2),
+        lambda: go(sim, "x", 0),
+        lambda: command(sim, "home"),
+    ):
+        refusals = len(sim.notices)
+        move()
+        assert "wire.cut" in sim.notices[refusals].text
+        assert place(sim, "xyu") == pytest.approx(front, abs=0.0003)
+    step(sim, "y", -0.1)
+    assert sim.truth("axis.y.position") == pytest.approx(front[1] - 0.1, abs=0.0003)
+    jog(sim, "y", -2, 0.5)
+    assert 0.2 < sim.truth("axis.y.position") < 0.32
+    command(sim, "go_start")
+    assert place(sim, "xy") == pytest.approx([0, 0], abs=0.0003)
+    assert min(seen) > 0
+    assert not sim["planner.in_kerf"]
+    assert not alarms(sim)
+
+
+def test_the_kerf_is_remembered_across_a_restart(job):
+    sim = in_the_kerf(job, "stop")
+    power_cycle(sim)
+    command(sim, "home")
+    assert "wire.cut" in sim["plc.refusal"]
+    jog(sim, "x", 2, 0.2)
+    assert "wire.cut" in sim["plc.refusal"]
+    cut_wire(sim)
+    sim.home()
+    assert sim.truth("wire.breaks") == 0
+
+
+def test_a_pause_may_back_along_the_kerf_and_go_on_without_rethreading(job):
+    sim = in_the_kerf(job, "pause")
+    seen = gaps(sim)
+    command(sim, "go_start")
+    sim.press("start")
+    while not sim["plc.complete"]:
+        sim.step()
+        assert sim["plc.running"] or sim["plc.complete"]
+        assert sim.truth("wire.wire_ok")
+    assert min(seen) > -0.005
+
+
+@pytest.mark.parametrize("machine", ["wire_slow", "wire_fast"])
+def test_a_pause_may_cut_the_wire_move_away_and_lose_power(job, machine):
+    sim = in_the_kerf(job, "pause", machine)
+    furthest = sim["path.furthest_mm"]
+    cut_wire(sim)
+    step(sim, "y", 1.0), go(sim, "x", 5)
+    power_cycle(sim)
+    sim.press("start")
+    sim.until(lambda: not sim["planner.off_path"])
+    assert sim["path.furthest_mm"] == pytest.approx(furthest, abs=0.001)
+    result = sim.run_job(120)
+    assert (result["state"], result["part"]["wire_breaks"]) == ("complete", 0)
+
+
+def test_the_wire_is_off_for_the_way_back_after_homing(job):
+    sim = job("G92X0Y0\nG01X0.8\nG00Y5.\nG01X0\nM02", machine="wire_slow")
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: sim["path.action"].get("name") == "unthread")
+    sim.wait(0.05)
+    sim.plant.set_fault("drive_restart:x", True)
+    sim.step(2)
+    sim.plant.set_fault("drive_restart:x", False)
+    result = sim.run_job(120)
+    assert (result["state"], result["part"]["wire_breaks"]) == ("complete", 0)
+    assert alarms(sim) == ["axis.x.lost"]
+
+
+@pytest.mark.parametrize("machine", ["wire_fast", "wire_slow", "wire_micro", "wire_rtu"])
+def test_contact_stops_a_move_and_only_the_way_back_is_free(machine):
+    sim = Simulation(load_machine(machine, [BLOCK]))
+    sim.home()
+    seen = gaps(sim)
+    go(sim, "x", 5)
+    assert alarms(sim) == ["contact.bumped"]
+    reset(sim)
+    sim.wait(0.2)
+    touched = place(sim, "xy")
+    for axis, by in (("x", 0.1), ("y", 0.1), ("y", -0.1)):
+        step(sim, axis, by)
+        assert "back the way it came" in sim["plc.refusal"]
+    command(sim, "home")
+    assert place(sim, "xy") == pytest.approx(touched, abs=0.0003)
+    step(sim, "x", -1)
+    assert sim["plc.state"] == State.READY
+    jog(sim, "x", 10, 6 if machine == "wire_rtu" else 1)
+    assert alarms(sim) == ["contact.bumped"] * 2
+    print(machine, min(seen), sim["contact.wary_mm_s"])
+    assert -0.025 < min(seen) < 0
+    assert sim.truth("wire.breaks") == 0
+
+
+def test_the_table_does_not_turn_with_the_wire_in_the_stock(job):
+    sim = in_the_kerf(job, "stop", "wire_5axis")
+    command(sim, "go_start")
+    for move in (go, step):
+        move(sim, "c", 10)
+        assert "the wire is in the stock" in sim["plc.refusal"]
+    power_cycle(sim)
+    command(sim, "home")
+    assert "wire.cut" in sim["plc.refusal"]
+    cut_wire(sim)
+    sim.home()
+    go(sim, "c", 10), step(sim, "c", -15)
+    assert sim["axis.c.position"] == pytest.approx(355, abs=0.001)
