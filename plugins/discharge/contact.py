@@ -49,7 +49,7 @@ class ContactGuard(Block):
 
     overtravel_mm = Setting(
         float,
-        0.025,
+        0.02,
         unit="mm",
         low=0.001,
         high=5,
@@ -102,16 +102,13 @@ class ContactGuard(Block):
         return device.period_ms / 1000 if device else machine.period_s
 
     def scan(self, dt: float) -> None:
+        self.was_planned = self.planned or (self.was_planned and self.roaming)
         if self.collided:
             (self.touched if self.guarding else self.bumped).trip()
-        elif (
-            self.contact
-            and self.roaming
-            and not (self.touching or self.planned or self.was_planned)
-        ):
+        elif self.contact and self.roaming and not (self.touching or self.was_planned):
             # A plugin's own move is beyond the planner's reach.
             self.bumped.trip()
-        self.touching, self.was_planned = self.contact, self.planned
+        self.touching = self.contact
         self.wary_mm_s = self.overtravel_mm / self.reaction_s
         self.feed_limit_mm_s = self.wary_mm_s if self.wary else UNLIMITED_MM_S
         # Backing along the path is the way out of a contact, as after a break at the front.

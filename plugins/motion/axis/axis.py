@@ -244,7 +244,7 @@ class Axis(Homing):
         elif self._go_to(self.demand, self.rejoin_speed, dt):
             self.locked, self.stopped_from = True, 0.0
         self.in_step, self.ready = self.locked, plc.running or not self.speed
-        self.roaming = not self.ready
+        self.roaming = bool(orders and self.speed)
 
     def _halt(self) -> None:
         """Stops without a ramp, and gives up the lead that the command had over the slide."""

@@ -29,13 +29,15 @@ from ..pools import (
     UNLIMITED_MM_S,
 )
 from .keys import Keys
-from .rules import SAME_MM, SHORT_WAY_MM, RefusedError, ToolOffError
+from .rules import IN_TRACK_MM, SAME_MM, SHORT_WAY_MM, RefusedError, ToolOffError
 from .states import FOLLOWS, Doing
 from .surroundings import KERF_STEP_MM
 from .track import Place, direction
 
 MAX_STEPS = 100
 """Steps that may wait their turn."""
+SETTLE_S = 0.05
+"""The slides ring after a move, and the job waits for that to end."""
 _BY_HAND = (Doing.JOG, Doing.MOVE)
 _HOMING = (Doing.LIFT, Doing.SEARCH, Doing.PARK)
 _TO_PATH = (Doing.LEAVE_PATH, Doing.AWAIT_TOOL_OFF, Doing.RETURN)
@@ -94,6 +96,7 @@ class Planner(Keys):
     """The one that the present move obeys."""
     led_away = Variable(False)
     """The wire left the path by hand, and has been threaded ever since."""
+    left_touching = Variable(False)
     was_tethered = Variable(False)
     was_at: Variable[Place] = Variable([])
     settling = Variable(0)
@@ -129,10 +132,14 @@ class Planner(Keys):
             self._note_threading()
         if self.work_removed:
             self._remove_work()
+        if self.cutting:
+            onward = self.tethered and abs(self.furthest_mm - self.sampled_mm) >= KERF_STEP_MM
+            if onward and self.in_step and not self.off_path:
+                self._extend_kerf()
+        elif self.sampled_mm >= 0 and self.furthest_mm > self.sampled_mm + IN_TRACK_MM:
+            self.sampled_mm = -1.0  # The path has gone on without cutting.
         if self.cutting and plc.running and self.in_step:
             self.in_cavity, self.came, self.was_at = self.plunges, [], []
-            if self.tethered and abs(self.furthest_mm - self.sampled_mm) >= KERF_STEP_MM:
-                self._extend_kerf()
         elif self.moving or plc.running or self.collided:
             self._watch()
         asked = self.reported or self.requests or self.relocate or self.spent_keys
@@ -218,8 +225,11 @@ class Planner(Keys):
 
     def _at_front(self, here: Place) -> bool:
         """A cut that was paused in a short is still in that short when the tool comes back."""
-        returning = self.state in _TO_PATH and self.cutting
-        return returning and len(self.legs) == 1 and dist(here, self.legs[0][0]) <= NEAR_PATH
+        if not (self.state in _TO_PATH and self.cutting and self.legs):
+            return False
+        return dist(here, self.legs[-1][0]) <= (
+            IN_TRACK_MM if self.left_touching else NEAR_PATH / 2
+        )
 
     # Moves by hand
 
@@ -282,6 +292,7 @@ class Planner(Keys):
         self.command, self.arrived, self.plc.refusal = command, False, ""
         if self.plc.in_job and self.legs:
             self.led_away = self.tethered and (self.led_away or not self.off_path)
+            self.left_touching = self.left_touching if self.off_path else self.contact
             self.off_path = True
         return True
 
@@ -361,8 +372,12 @@ class Planner(Keys):
         here = self._here()
         if any("dropped" in report for report in reports):
             self._leave_path()
-        elif self._advance(here, dt, braking=False):
-            self.off_path = self.led_away = False
+        elif not self._advance(here, dt, braking=False):
+            self.settling = round(SETTLE_S / dt)
+        elif self.settling > 0:
+            self.settling -= 1
+        else:
+            self.off_path = self.led_away = self.left_touching = False
             self._enter(Doing.REST)
             self._survey()
 

@@ -143,14 +143,14 @@ class Situation:
             return [Waypoint(goal)]
         if self.in_kerf:
             return self._along_kerf(here, goal, IN_TRACK_MM)
-        by_kerf = bool(self.kerf) and Track(self.kerf).station(goal, ON_LINE_MM) is not None
+        by_kerf = bool(self.kerf) and bool(Track(self.kerf).station(goal, IN_TRACK_MM))
         first = self.kerf[0] if by_kerf else goal
         across = hypot(*(first[i] - here[i] for i in self.flat))
         if across > SHORT_WAY_MM and not in_the_open:
             raise ToolOffError(
                 "the way to the path may lead through metal; cut the wire (wire.cut)"
             )
-        return [Waypoint(first), *(self._along_kerf(first, goal, ON_LINE_MM) if by_kerf else [])]
+        return [Waypoint(first), *(self._along_kerf(first, goal, IN_TRACK_MM) if by_kerf else [])]
 
     def _leaves_cavity(self, goals: list[dict[int, float]]) -> bool:
         assert self.lift is not None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import dist, sqrt
+from math import dist, inf, sqrt
 from typing import Any
 
 from softplc import HOLD, Block, Command, Input, Machine, Output, Setting, Variable
@@ -62,6 +62,9 @@ class Surroundings(Block):
     kerf: Output[list[Place]] = Output(
         list, safe=HOLD, retain=True, doc="The corners of the last kerf, from its entry"
     )
+    entry_known = Output(
+        bool, safe=HOLD, retain=True, doc="The first of those is where the wire came in"
+    )
 
     front: Variable[Place] = Variable([])
     """The end of the kerf while it is being cut. It joins `kerf` when the cut halts."""
@@ -98,8 +101,10 @@ class Surroundings(Block):
 
     def _survey(self) -> Situation:
         """Finds out whether the tool is in a cut. Axes that are lost leave that as it was."""
-        self._close_kerf()
         here, letters = self._here(), self.letters
+        if self.kerf and len(self.kerf[0]) != len(here):
+            self.kerf, self.front = [], []  # The machine has gained or lost an axis.
+        self._close_kerf(here)
         cavity = [
             [
                 dict(zip("xyz", point, strict=True)).get(a.letter, at)
@@ -108,13 +113,12 @@ class Surroundings(Block):
             for point in self.way_out
         ]
         flat = [letters[letter] for letter in "xy" if letter in letters]
-        kerf = self.kerf if self.kerf and len(self.kerf[0]) == len(here) else []
         seen = Situation(
             here,
             self.lift,
             flat,
             self.tethered,
-            kerf,
+            self.kerf,
             False,
             self.plunges,
             cavity,
@@ -122,23 +126,19 @@ class Surroundings(Block):
             self.safe_height,
         )
         if not any("lost" in report for report in self._reports()):
-            inside = self.tethered and bool(kerf) and dist(here, kerf[0]) > ON_LINE_MM
-            self.in_kerf = inside and self._within_kerf(here)
-            if self.tethered and self.cutting and self.sampled_mm < 0 and not self.off_path:
-                # A job that version 0.1.0 saved has a kerf, though none was recorded.
-                self.in_kerf |= self.furthest_mm > IN_TRACK_MM and self.plc.in_job
+            self.in_kerf = self.tethered and self._within_kerf(here)
             self.in_cavity, self.risen_mm = seen.is_in_cavity(here), 0.0
         elif self.way_out and self.risen_mm > self.way_out[-1][2] - self.way_out[0][2]:
             self.in_cavity = False
         return replace(seen, in_kerf=self.in_kerf, in_cavity=self.in_cavity)
 
     def _within_kerf(self, here: Place) -> bool:
-        station = Track(self.kerf).station(here, IN_TRACK_MM)
+        if not self.kerf:
+            return False
+        from_entry = dist(here, self.kerf[0]) if self.entry_known else inf
         # The first stretch may lie in the start hole, where the wire is free to stand beside it.
-        beside = dist(here, self.kerf[0]) <= 2 * IN_TRACK_MM
-        if beside:
-            station = Track(self.kerf).station(here, ON_LINE_MM)
-        return bool(station)
+        within = IN_TRACK_MM if from_entry > 2 * IN_TRACK_MM else ON_LINE_MM
+        return from_entry > ON_LINE_MM and Track(self.kerf).station(here, within) is not None
 
     def _forget(self) -> None:
         self.kerf, self.front, self.bearing, self.sampled_mm = [], [], [], -1.0
@@ -147,7 +147,7 @@ class Surroundings(Block):
     def _extend_kerf(self) -> None:
         here, first = self._here(), self.sampled_mm < 0
         self.sampled_mm = self.furthest_mm
-        if first or not self.front or dist(here, self.front) > IN_TRACK_MM:
+        if first or not self.front:
             self._branch_kerf(here)
             return
         corner = self.kerf[-1]
@@ -162,18 +162,32 @@ class Surroundings(Block):
 
     def _branch_kerf(self, here: Place) -> None:
         """A cut that begins in the last kerf has that as its way out."""
-        kerf = self._survey().kerf
+        kerf = self.kerf if self.kerf and len(self.kerf[0]) == len(here) else []
+        kerf = [*kerf, self.front] if kerf and self.front else kerf
         station = Track(kerf).station(here, IN_TRACK_MM) if kerf else None
         self.kerf = kerf[: int(station) + 1] if station else []
+        self.entry_known = self.entry_known or not station
         self._keep_corner(here)
         self.front = here
 
     def _keep_corner(self, corner: Place) -> None:
+        self.entry_known = self.entry_known and len(self.kerf) < MAX_KERF_POINTS
         self.kerf, self.bearing = [*self.kerf[1 - MAX_KERF_POINTS :], corner], []
 
-    def _close_kerf(self) -> None:
+    def _close_kerf(self, here: Place) -> None:
         if self.front and self.front != self.kerf[-1]:
             self._keep_corner(self.front)
+        on_the_cut = self.tethered and self.cutting and self.plc.homed and not self.off_path
+        if not (on_the_cut and self.furthest_mm > IN_TRACK_MM):
+            return
+        if self.sampled_mm < 0:
+            # Version 0.1.0 saved its jobs without their kerf.
+            self.kerf, self.front, self.entry_known = [here], here, False
+            self.sampled_mm = self.furthest_mm
+        elif Track(self.kerf).station(here, IN_TRACK_MM) is None:
+            # A restart finds the wire a little beyond the front that was saved.
+            self.front = here
+            self._keep_corner(here)
 
     def _rises(self, heading: Place) -> bool:
         return self.plunges and self.lift is not None and heading[self.lift] > 1 - 1e-9

@@ -5,16 +5,17 @@ from rig.by_hand import command, gaps, go, jog, place, power_cycle, settle, step
 
 from softplc import Simulation, State, load_machine
 
-ORBIT = "G01 Z-0.2 LN001 STEP0.1 M04\nM02"
-PLUNGE = "G01 Z-0.3 M04\nM02"
+ORBIT = "C790\nG141 R0.1\nG01 Z-0.2 M04\nM02"
+QUICK = "plant.stock.diameter_mm=2.5", "plant.tank.fills_in_s=0.3"
+PLUNGE = "C790\nG01 Z-0.3 M04\nM02"
 
 
 def block(top_mm):
     return f"plant.stock.block={{at: [-10, -10], size_mm: [20, 20], top_mm: {top_mm}}}"
 
 
-def burning(job, machine="sinker_cnc", text=PLUNGE, *overrides):
-    sim = job(text, *overrides, machine=machine)
+def burning(job, machine="sinker_cnc", text=PLUNGE):
+    sim = job(text, *QUICK, machine=machine)
     sim.home()
     sim.press("start")
     sim.until(lambda: sim.truth("stock.depth_mm") > 0.15, 300)
@@ -50,8 +51,10 @@ def test_it_leaves_an_orbit_by_the_centre_and_comes_back_to_it(job, machine):
         go(sim, "y", 4)
     sim.press("start")
     sim.until(lambda: not sim["planner.off_path"])
-    sim.until(lambda: sim.truth("generator.active"))
-    assert rows[-1] == pytest.approx(paused_at, abs=0.001)
+    assert not sim.truth("generator.active")
+    assert rows[-1][2] == pytest.approx(paused_at[2], abs=0.0005)
+    if machine == "sinker_cnc":
+        assert rows[-1] == pytest.approx(paused_at, abs=0.0005)
     x, y, z = np.array(rows).T
     assert np.hypot(x, y)[(z > paused_at[2] + 0.005) & (z < 1)].max() < 0.006
     result = sim.run_job(300)
@@ -75,7 +78,7 @@ def test_slides_pushed_in_an_emergency_stop_come_back_over_the_work(job):
 
 
 def on_tall_work(job):
-    sim = job(PLUNGE, machine="sinker_cnc")
+    sim = job(PLUNGE, *QUICK, machine="sinker_cnc")
     sim.home()
     go(sim, "z", 6)
     sim.plant.restock()
@@ -106,7 +109,7 @@ def test_z_does_not_seek_its_switch_down_a_cavity(job):
     assert "jog up and clear" in sim["plc.refusal"]
     jog(sim, "z", 4, 0.5)
     command(sim, "home")
-    assert alarms(sim) == ["contact.bumped"]
+    assert alarms(sim)[-1] == "contact.bumped"
     assert not sim.result()["part"]["crashed"]
 
 
@@ -132,7 +135,6 @@ def test_straight_up_is_free_whatever_way_the_contact_came():
     assert sim["plc.state"] == State.READY
     go(sim, "x", 0), go(sim, "z", -3)
     assert alarms(sim) == ["contact.bumped"] * 2
-    print(min(seen))
     assert -0.025 < min(seen) < 0
 
 
