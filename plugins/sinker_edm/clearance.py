@@ -8,6 +8,7 @@ from softplc import HOLD, Block, Event, Input, Machine, Output, Variable
 
 from ..motion import (
     CONTACT,
+    IN_STEP,
     METAL_KNOWN,
     NO_HEIGHT_MM,
     PLUNGES,
@@ -42,6 +43,7 @@ class Clearance(Block):
     x, y, z = map(_command, "xyz")
     orbit_x, orbit_y = map(_offset, "xy")
     contact = CONTACT.previous()
+    in_step = IN_STEP.previous()
     cutting = Input(bool, source="path.cutting", delayed=True, doc="The job is in a burn")
     working = Input(bool, source="burn.working", delayed=True, doc="The discharge is on")
     openness = Input(float, source="gap.openness", delayed=True, doc="How open the gap is")
@@ -84,14 +86,15 @@ class Clearance(Block):
         self.moves_xy = any(axis.letter in ("x", "y") for axis in machine.blocks(Axis))
 
     def changed(self, event: Event) -> None:
-        if self.burning:
+        if self.burning and self.in_step:
             self._note_way_out()
 
     def scan(self, dt: float) -> None:
         plc = self.plc
         self.sparking = self.working and self.openness < SPARKING_BELOW
         if self.cutting and plc.in_job and not self.off_path:
-            self._burn()
+            if self.in_step:
+                self._burn()
             return
         if self.burning or self.heading:
             self.burning, self.heading = False, []
@@ -118,8 +121,12 @@ class Clearance(Block):
                 self.bends = []
         if self.sparking and not self.burning:
             self._enter()
-        elif self.burning and (not self.plc.running or self.z < self.way_out[0][2] - 0.5):
-            self._note_way_out()
+        elif self.burning:
+            # What a power loss finds saved must be near enough to know the cavity by.
+            x, y, z = self.way_out[0]
+            strayed = abs(self.x - x) + abs(self.y - y) > SAME_CAVITY_MM / 2 or self.z < z - 0.5
+            if strayed or not self.plc.running:
+                self._note_way_out()
 
     def _enter(self) -> None:
         """The first spark marks the mouth, unless the electrode has come back into its cavity."""

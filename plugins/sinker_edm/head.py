@@ -57,7 +57,9 @@ class OrbitHead(Block):
         between = cos(radians(self.wanted_deg - self.rotation_deg))
         error2 = wanted * wanted + actual * actual - 2 * wanted * actual * between
         self.in_place = error2 < self.max_error_mm**2 and not self.off_path
-        late = self.head_on and not (self.centred if self.moving or self.off_path else self.in_place)
+        late = self.head_on and not (
+            self.centred if self.moving or self.off_path else self.in_place
+        )
         self.out_of_place_s = self.out_of_place_s + dt if late else 0.0
         if self.out_of_place_s > ARRIVE_S:
             self.lagging.trip(f"it is {error2**0.5:.3f} mm out")

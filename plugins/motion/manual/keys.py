@@ -38,6 +38,8 @@ class Keys(Mover):
             raise RefusedError("a job is running; pause it first")
         if plc.state == State.HOMING:
             raise RefusedError("the machine is homing")
+        if not plc.fresh:
+            raise RefusedError("a device is not answering")
         if homed and not plc.homed:
             raise RefusedError("home the machine first")
         if not self.may_jog:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import dist, hypot, inf
 from typing import Any, NamedTuple
 
-from softplc import Output, Variable
+from softplc import Machine, Output, Variable
 
 from ..pools import CONTACT_SPEED, MAY_MOVE
 from ..ramps import approach_speed, ramp_speed
@@ -36,6 +36,17 @@ class Mover(Surroundings):
     touching = Variable(False)
     """There was contact in the last scan."""
 
+    gantries: dict[int, int]
+    """Each second motor, with the axis whose demand it shares."""
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        blocks, self.gantries = machine.description.blocks, {}
+        for index, axis in enumerate(self.axes):
+            block, _, letter = str(blocks[axis.name].wire.get("demand")).rpartition(".")
+            if block == "kinematics" and self.letters.get(letter, index) != index:
+                self.gantries[index] = self.letters[letter]
+
     def _set_out(
         self, route: list[Waypoint], speed: float, *, wary: bool, of_all_axes: bool = False
     ) -> None:
@@ -45,7 +56,11 @@ class Mover(Surroundings):
         """
         at = here = self._here()
         legs = []
-        for end, outward in route:
+        for place, outward in route:
+            end = list(place)
+            for second, first in self.gantries.items():
+                if end[second] == here[second]:
+                    end[second] += end[first] - here[first]
             if heading := direction(at, end):
                 linear = hypot(
                     *(s for s, a in zip(heading, self.axes, strict=True) if a.unit == "mm")

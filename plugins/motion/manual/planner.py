@@ -29,10 +29,10 @@ from ..pools import (
     UNLIMITED_MM_S,
 )
 from .keys import Keys
-from .rules import IN_TRACK_MM, SAME_MM, SHORT_WAY_MM, RefusedError, ToolOffError
+from .rules import SAME_MM, SHORT_WAY_MM, RefusedError, ToolOffError
 from .states import FOLLOWS, Doing
 from .surroundings import KERF_STEP_MM
-from .track import Place, direction
+from .track import IN_TRACK_MM, Place, direction
 
 MAX_STEPS = 100
 """Steps that may wait their turn."""
@@ -140,8 +140,10 @@ class Planner(Keys):
             self.sampled_mm = -1.0  # The path has gone on without cutting.
         if self.cutting and plc.running and self.in_step:
             self.in_cavity, self.came, self.was_at = self.plunges, [], []
-        elif self.moving or plc.running or self.collided:
+        elif self.moving or plc.running or self.path_guarded or self.orders:
             self._watch()
+        elif self.way_out != self.surveyed_way:
+            self._survey()
         asked = self.reported or self.requests or self.relocate or self.spent_keys
         if asked or self.moving or (self.off_path and plc.running):
             self._work(dt)
@@ -151,10 +153,10 @@ class Planner(Keys):
         self.wire_free = not (self.in_kerf or (self.contact and self.tethered))
 
     def _work(self, dt: float) -> None:
-        if self.collided:
-            return
         reports = self._reports()
         self._take_keys(reports)
+        if self.collided:
+            return
         if self.relocate and self.plc.in_job and self.state in (Doing.REST, *_TO_PATH):
             self.led_away = False
             self._leave_path()
@@ -245,6 +247,8 @@ class Planner(Keys):
         ):
             if halting:
                 self._refuse(request["command"], "stop, pause or reset was pressed with it")
+            elif self.collided:
+                self._refuse(request["command"], "the tool has touched the work")
             else:
                 self._take(request)
         keys = {name: speed for name, speed in held.items() if name not in self.spent_keys}
@@ -312,6 +316,8 @@ class Planner(Keys):
     def _rest(self, reports: list[dict[str, Any]], dt: float) -> None:
         if self.plc.running and (self.off_path or any("astray" in report for report in reports)):
             self._leave_path()
+        elif self.contact and not self.plc.in_job and any("coasts" in r for r in reports):
+            self.orders = {"halt": True}  # After a stop, an axis would brake into the work.
         elif self.steps:
             step, *self.steps = self.steps
             if self._try(step["command"], lambda: self._plan(step), busy=False):

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from math import dist, hypot, inf
 from typing import NamedTuple
 
-from .track import ON_LINE_MM, Place, Track, direction
+from .track import IN_TRACK_MM, ON_LINE_MM, Place, Track, direction
 
-IN_TRACK_MM = 0.05
-"""A tool this near to a kerf or a cavity's way in is taken to be in it."""
 SHORT_WAY_MM = 0.5
 """A threaded wire is trusted this far in the open, as across its start hole."""
 SAME_MM = 0.0005

@@ -21,8 +21,8 @@ from ..pools import (
     WAY_OUT,
     WORK_TOP,
 )
-from .rules import IN_TRACK_MM, Situation
-from .track import ON_LINE_MM, Place, Track, direction
+from .rules import Situation
+from .track import IN_TRACK_MM, ON_LINE_MM, Place, Track, direction
 
 KERF_STEP_MM = 0.002
 """The kerf is sampled this often, and a corner is kept where it bends by as much."""
@@ -73,6 +73,7 @@ class Surroundings(Block):
     sampled_mm = Variable(-1.0)
     came: Variable[Place] = Variable([])
     """The way that the tool last moved while it touched nothing; empty if that is not known."""
+    surveyed_way: Variable[list[Place]] = Variable([])
     risen_mm = Variable(0.0)
     """How far the electrode was lifted while its axis did not know its place."""
 
@@ -105,6 +106,7 @@ class Surroundings(Block):
         if self.kerf and len(self.kerf[0]) != len(here):
             self.kerf, self.front = [], []  # The machine has gained or lost an axis.
         self._close_kerf(here)
+        self.surveyed_way = self.way_out
         cavity = [
             [
                 dict(zip("xyz", point, strict=True)).get(a.letter, at)

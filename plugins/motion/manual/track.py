@@ -12,6 +12,8 @@ Place = list[float]
 
 ON_LINE_MM = 0.006
 """What counts as on the line. It is well inside the narrowest spark gap."""
+IN_TRACK_MM = 0.05
+"""A tool this near to a track is in it, as one is that ran on a little after a stop."""
 
 
 def direction(start: Place, end: Place) -> Place:
@@ -57,6 +59,6 @@ class Track:
         stretches = np.sort(np.column_stack([along[:-1], along[1:]])[near[:-1] & near[1:]])
         reach = 0.0
         for begins, ends in sorted(stretches.tolist()):
-            if begins <= reach + ON_LINE_MM:
+            if begins <= max(reach + ON_LINE_MM, IN_TRACK_MM):
                 reach = max(reach, ends)
         return reach
