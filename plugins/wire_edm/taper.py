@@ -189,7 +189,7 @@ class Taper(Kinematics):
             self.z_suits = self.no_lean_by_hand = True
             self.angle_deg = math.degrees(math.atan2(math.hypot(self.u, self.v), span_mm))
             return
-        start_z = self.first.get("z", self.began_at.get("z", 0.0) if self.again else self.at_z)
+        start_z = round(self.placed_z + self.to_place.start[2], 9) if self.to_place else self.at_z
         self.z_suits = bool(self.plc.requested_owner) or self.z_room[0] <= start_z <= self.z_room[1]
         if (lean := [self.at_u, self.at_v]) != self.last_lean:
             upright = self.upright_u + self.shift_u, self.upright_v + self.shift_v
@@ -205,6 +205,7 @@ class Taper(Kinematics):
         else:
             self.upright_u, self.upright_v = self.at_u - self.shift_u, self.at_v - self.shift_v
             self.leaned_by_hand, self.judged, self.reaches = False, [], {}
+            self.plc.refusal = ""
 
 
 def _offsets_mm(path: Toolpath) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..toolpath import Floats, Toolpath
 
-TOLERANCE_MM = 0.002
+TOLERANCE_MM = 0.005
 """A turned job may reach this much beyond its hull, which the axes' own margin allows for."""
 SYSTEM, POSE, APPROACH = 0, slice(1, 7), slice(7, 13)
 """The columns of a hull: the number of the row's work system or 0, the pose, and the pose that is
@@ -60,7 +60,7 @@ def corners(x: Floats, y: Floats) -> list[int]:
         start, end, among = sides.pop()
         dx, dy = x[end] - x[start], y[end] - y[start]
         outside = ((x[among] - x[start]) * dy - (y[among] - y[start]) * dx) / np.hypot(dx, dy)
-        if outside[far := outside.argmax()] > TOLERANCE_MM / 2:
+        if outside[far := outside.argmax()] > TOLERANCE_MM:
             found.append(corner := int(among[far]))
             among = among[outside > 0]
             sides += [(start, corner, among), (corner, end, among)]

@@ -53,6 +53,7 @@ class StoredPoints(Block):
         elif self.store and (self.moving or self.plc.running):
             self.plc.refuse(f"{self.name}.store", "the axes must stand still")
         elif self.store:
+            self.plc.refusal = ""
             here = zip(PLACED, (self.at_x, self.at_y, self.at_z, self.at_c), strict=True)
             self.places = self.places | {key: {k: at for k, at in here if k in self.letters}}
         place = self.places.get(key, {})

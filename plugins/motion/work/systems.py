@@ -183,7 +183,7 @@ class WorkSystems(Operation):
             if why := self._nothing_found("xy"):
                 self.plc.refuse(f"{self.name}.mark", why)
             else:
-                self.first_finding = self.finding
+                self.first_finding, self.plc.refusal = self.finding, ""
         self._publish()
 
     def _stand_at(self, command: str, values: dict[str, float]) -> None:
@@ -243,6 +243,7 @@ class WorkSystems(Operation):
         if objection:
             self.plc.refuse(command, objection)
             return False
+        self.plc.refusal = ""
         self.systems = self.systems | {str(self.system): change(self._zero).saved()}
         self.plc.note(self, f"{command}: G{self.system} is now {self._described()}")
         return True

@@ -160,6 +160,36 @@ def test_a_program_goes_from_one_system_to_the_next(homed):
     assert passes(places, 1, 1.3, 2j, 2.3j)
 
 
+def test_the_wire_comes_off_between_two_systems_with_no_rapid_between_them(homed):
+    part = "G00 X0 Y0\nG01 X0.2\nG01 X0\n"
+    sim = homed(f"G90 G54 {part}G55 {part}M02", dry_run=False)
+    declare(sim, x=0, y=0)
+    sim["work.system"] = 55
+    declare(sim, x=-2, y=0)
+    assert sim.run_job(40)["state"] == "complete"
+    assert (flat(sim), sim.truth("wire.breaks")) == pytest.approx((2, 0), abs=0.002)
+
+
+def test_a_diagonal_turned_onto_one_axis_keeps_to_its_speed(homed):
+    text = "G92 X0 Y0\nG90 G00 X20. Y20.\nG01 X20.1\nM02"
+    sim = homed(text, sets=["blocks.path.rapid_mm_s=100"])
+    sim["work.rotation_deg"] = 45
+    result = sim.run_job(40)
+    assert (result["state"], result["alarms"]) == ("complete", [])
+
+
+def test_a_power_failure_keeps_a_turned_job_on_its_path(homed):
+    sim = homed("G90 G00 X1. Y0.5\nG01 X2.\nM02", dry_run=False)
+    sim["work.rotation_deg"] = 50
+    declare(sim, x=0, y=0)
+    seen = visited(sim, lambda sim: sim.truth("generator.active") * flat(sim) / turn(50))
+    sim.plant.inject("power_loss@0.5+0.5")
+    result = sim.run_job(100)
+    assert result["state"] == "complete"
+    assert "Power loss" in result["alarms"][0]
+    assert max(abs(at.imag - 0.5) for at in seen if at) < 0.002
+
+
 def test_the_travel_check_follows_zero_and_turn(homed):
     sim = homed("G90 G00 X0 Y0\nG02 X0 Y0 I80. J0\nM02")
     declare(sim, x=-45, y=0)
@@ -169,7 +199,7 @@ def test_the_travel_check_follows_zero_and_turn(homed):
     sim.step()
     assert sim["kinematics.misfit"].startswith("Y")
     missing = 80 * math.sin(math.radians(70)) + 80 - 150
-    assert sim["kinematics.missing_mm"] == pytest.approx(missing, abs=0.003)
+    assert sim["kinematics.missing_mm"] == pytest.approx(missing, abs=0.006)
     sim["work.rotation_deg"] = 45
     key(sim, "cmd.start")
 

@@ -42,7 +42,7 @@ def test_the_corner_is_the_zero_in_any_order_of_zero_and_skew(seed):
 @pytest.mark.parametrize("direction", [0, 90, 180, 270])
 def test_two_holes_give_the_skew_in_a_row_along_either_axis(direction):
     second = cmath.rect(30, math.radians(direction - 2))
-    holes = [dict.fromkeys("xy", [at.real, at.imag, 0.0]) for at in (0j, second)]
+    holes = [{side: [at.real, at.imag, 0.0] for side in "xy"} for at in (0j, second)]
     assert skew_between(*holes) == pytest.approx(-2)
 
 
