@@ -87,6 +87,7 @@ class Taper(Kinematics):
     below_mm: float
     above_mm: float
     z_room: list[float]
+    first_z: float
 
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
@@ -95,7 +96,7 @@ class Taper(Kinematics):
                 machine.locate(self, "pulley_radius_mm"),
                 "die guides have no pulley radius; remove it, or set 'guides'",
             )
-        self.thickness_mm, self.z_room = 1.0, [-math.inf, math.inf]
+        self.thickness_mm, self.z_room, self.first_z = 1.0, [-math.inf, math.inf], 0.0
         self.below_mm, self.above_mm = self.lower_guide_mm, self.upper_guide_mm
 
     def adopt(self, program: Program) -> None:
@@ -175,6 +176,7 @@ class Taper(Kinematics):
     def load(self, program: Program) -> None:
         super().load(program)
         self.z_room = program.data.get("z_room", [-math.inf, math.inf])
+        self.first_z = float(Toolpath.of(program).poses[0, Column.Z])
 
     def changed(self, event: Event) -> None:
         super().changed(event)
@@ -189,7 +191,7 @@ class Taper(Kinematics):
             self.z_suits = self.no_lean_by_hand = True
             self.angle_deg = math.degrees(math.atan2(math.hypot(self.u, self.v), span_mm))
             return
-        start_z = round(self.placed_z + self.to_place.start[2], 9) if self.to_place else self.at_z
+        start_z = round(self.placed_z + self.first_z, 9)
         self.z_suits = bool(self.plc.requested_owner) or self.z_room[0] <= start_z <= self.z_room[1]
         if (lean := [self.at_u, self.at_v]) != self.last_lean:
             upright = self.upright_u + self.shift_u, self.upright_v + self.shift_v
@@ -204,8 +206,7 @@ class Taper(Kinematics):
             self.plc.refuse(f"{self.name}.set_upright", why)
         else:
             self.upright_u, self.upright_v = self.at_u - self.shift_u, self.at_v - self.shift_v
-            self.leaned_by_hand, self.judged, self.reaches = False, [], {}
-            self.plc.refusal = ""
+            self.leaned_by_hand, self.plc.refusal = False, ""
 
 
 def _offsets_mm(path: Toolpath) -> Floats:
