@@ -52,7 +52,6 @@ class Placer(Block):
         bool,
         source="job.again",
         default=False,
-        delayed=True,
         doc="The next start takes up the last job, and is placed as that was",
     )
 
