@@ -99,6 +99,9 @@ class Control:
     def action(self, name: str, **arguments: Any) -> None:
         if name in ("stop", "dwell", "thread"):
             self.systems.waits()
+        elif name == "find":
+            self.need_coordinates("a set-up cycle")
+            self.systems.touched({"x", "y"}, self.line)
         elif name in ("find", "square_wire"):
             self.systems.touched(set(), self.line)
         self.draft.action(self.line, name, **arguments)

@@ -36,8 +36,8 @@ def offering(request, install):
 
 @pytest.fixture
 def who_reads(write):
-    def read(override, text, **options):
-        program = load_machine("wire_fast", [override]).compile(write("job", text), **options)
+    def read(override, text, on="wire_fast", **options):
+        program = load_machine(on, [override]).compile(write("job", text), **options)
         return [action["name"] for action in actions(Toolpath.of(program))]
 
     return read
@@ -91,12 +91,12 @@ def test_a_plugin_may_redefine_what_one_that_it_requires_defines(offering, who_r
 
 
 def test_a_shipped_code_is_taken_over_with_a_warning_but_never_wins(install, write, who_reads):
-    install("one", SOURCE.format(name="one", offer="Code('G181', run)", requires="nc"))
-    assert who_reads("plugins=[wire_edm, one]", "G181\nM2") == ["one"]
-    (warning,) = load_machine("wire_fast", ["plugins=[wire_edm, one]"]).warnings
-    assert "both define the code G181, and 'one' takes it over" in warning
-    with pytest.raises(InputError, match="'one' and 'wire_edm' both define the code G181"):
-        load_machine(write("m.yaml", "plugins: [one, wire_edm]"))
+    install("one", SOURCE.format(name="one", offer="Code('G23', run)", requires="nc"))
+    assert who_reads("plugins=[sinker_edm, one]", "G23\nM2", on="sinker_cnc") == ["one"]
+    (warning,) = load_machine("sinker_cnc", ["plugins=[sinker_edm, one]"]).warnings
+    assert "both define the code G23, and 'one' takes it over" in warning
+    with pytest.raises(InputError, match="'one' and 'sinker_edm' both define the code G23"):
+        load_machine(write("m.yaml", "plugins: [one, sinker_edm]"))
 
 
 @pytest.mark.parametrize("code", ["M30", "M98", "M99"])

@@ -36,6 +36,8 @@ def words(path, key):
         ("G91 G00 X10.\nG01 X1.", "", (0, 0)),
         ("G91 G01 X1.\nG90 G00 X0 Y0", "", (0, 0)),
         ("G80 X-\nG92 X0\nG00 X2. Y2.", "", (0, 0)),
+        ("G184\nG00 X2. Y2.", "", (0, 0)),
+        ("G00 X2. Y2.\nG184\nG00 X3. Z1.", "xyz", (2, 2)),
     ],
 )
 def test_which_axes_are_placed_and_where_they_begin(text, axes, first):
