@@ -274,6 +274,8 @@ class Follower(Cursor):
             return
         if tool_mm is None or not self.entry_mm <= tool_mm <= course.station(course.leg(last)[0]):
             tool_mm = self.entry_mm
+        # The tool may be touching the front, from which it can only move back.
+        tool_mm = max(tool_mm - self.reentry_mm, self.entry_mm)
         if tool_mm != self.distance_mm:
             self._fire(Trigger.APPROACH)
             self.approaching = True
