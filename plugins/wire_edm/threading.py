@@ -63,6 +63,7 @@ class Threading(Operation):
     fresh = Input(bool, source="{link}.fresh", default=True)
     cutting = Input(bool, source="path.cutting", delayed=True)
     retracing = Input(bool, source="path.retracing", delayed=True)
+    approaching = Input(bool, source="path.approaching", delayed=True)
     at_entry = Input(bool, source="path.at_entry", delayed=True)
     speed_mm_s = Input(float, unit="mm/s", source="path.speed_mm_s", delayed=True)
     probing = Input(bool, source="probe.active", default=False, delayed=True)
@@ -193,7 +194,7 @@ class Threading(Operation):
             self.task, self.at_work = Task.CLEAR.value, False
 
     def _watch_for_break(self) -> None:
-        if self.cutting or self.probing:
+        if self.cutting or self.probing or self.approaching:
             self.need = Need.ON.value
         in_the_cut = self.cutting or (self.retracing and self.need == Need.ON)
         if self.at_work and not self.wire_ok:

@@ -314,6 +314,18 @@ def test_a_start_in_mid_program_travels_with_the_wire_off(homed, choice, value, 
     assert (places, [place(sim)]) == (near(*threaded_at), near(end))
 
 
+def test_a_start_from_a_line_is_threaded_at_the_start_hole_of_its_kerf(homed):
+    sim = homed()
+    sim.press("start")
+    sim.until(lambda: sim["path.y"] > 0.4, 30)
+    sim.press("stop")
+    handle(sim, "wire.cut")
+    go(sim, "x", 5.0)
+    places, sim["job.from_line"] = threadings(sim), 3
+    finish(sim)
+    assert (places, [place(sim)]) == (near((0, 0)), near((0.8, 0.8)))
+
+
 def test_a_wire_that_is_cut_stays_off_through_a_power_cut(homed):
     sim = homed()
     handle(sim, "wire.cut")
