@@ -65,6 +65,7 @@ AXES_FIRST = Pool(
 
 
 def _asking(requests: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """each, by its command"""
     return {request["command"]: request for request in requests if request} if any(requests) else {}
 
 

@@ -179,6 +179,11 @@ class Machine:
         name = self.description.blocks[block.name].device or ""
         return self.devices.get(name.partition(".")[0])
 
+    def wired_to(self, block: Block, pin: str) -> str:
+        """The tag that the description wires to a pin; empty if it names none."""
+        wired = self.description.blocks[block.name].wire.get(pin)
+        return wired if isinstance(wired, str) else ""
+
     def range_of(self, block: Block, pin: str) -> tuple[float, float] | None:
         """The values that the register behind a pin can hold; None if it has no register."""
         return pins.register_range(self.devices, self.description.blocks[block.name], pin)

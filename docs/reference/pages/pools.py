@@ -44,11 +44,17 @@ def page() -> Iterator[str]:
 def _pools(types: Types) -> str:
     rows = (
         [*_named(path, pool), f"{pool.type.__name__} {pool.unit}".strip()]
-        + [_COMBINES[pool.combine], default(pool.initial), pool.doc, *_users(types, pool)]
+        + [_combination(pool), default(pool.initial), pool.doc, *_users(types, pool)]
         for path, pool in POOLS.items()
         if not isinstance(pool, Permit) and (".plant." in path) == (types is MODELS)
     )
     return table("Pool|Import|Type|Combines as|Default|Meaning|Read by|Joined by", rows)
+
+
+def _combination(pool: Any) -> str:
+    if pool.combine is any and pool.type is not bool:
+        return "the first that is not empty"
+    return _COMBINES.get(pool.combine) or pool.combine.__doc__
 
 
 def _named(path: str, pool: Any) -> list[str]:

@@ -41,9 +41,10 @@ class Mover(Surroundings):
 
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
-        blocks, self.gantries = machine.description.blocks, {}
+        self.gantries = {}
         for index, axis in enumerate(self.axes):
-            block, _, letter = str(blocks[axis.name].wire.get("demand")).rpartition(".")
+            source = machine.wired_to(axis, "demand") or f"kinematics.{axis.letter}"
+            block, _, letter = source.rpartition(".")
             if block == "kinematics" and self.letters.get(letter, index) != index:
                 self.gantries[index] = self.letters[letter]
 
@@ -59,7 +60,7 @@ class Mover(Surroundings):
         for place, outward in route:
             end = list(place)
             for second, first in self.gantries.items():
-                if end[second] == here[second]:
+                if all(point[second] == here[second] for point, _ in route):
                     end[second] += end[first] - here[first]
             if heading := direction(at, end):
                 linear = hypot(

@@ -314,9 +314,10 @@ class Planner(Keys):
         self._enter(Doing.BRAKE if self.speed else Doing.REST)
 
     def _rest(self, reports: list[dict[str, Any]], dt: float) -> None:
+        touches = self.contact and not self.touching
         if self.plc.running and (self.off_path or any("astray" in report for report in reports)):
             self._leave_path()
-        elif self.contact and not self.plc.in_job and any("coasts" in r for r in reports):
+        elif touches and not self.plc.in_job and any("coasts" in report for report in reports):
             self.orders = {"halt": True}  # After a stop, an axis would brake into the work.
         elif self.steps:
             step, *self.steps = self.steps

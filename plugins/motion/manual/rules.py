@@ -118,8 +118,7 @@ class Situation:
                 return Waypoint(goal, outward=True)
             if not partly or reach < SAME_MM:
                 raise ToolOffError(IN_KERF)
-        before, after = (track.station(place, IN_TRACK_MM) or 0.0 for place in (self.here, end))
-        return Waypoint(end, outward=after < before)
+        return Waypoint(end, track.leads_back(self.here, end))
 
     def _kerf_track(self) -> Track:
         if not self.kerf:
@@ -138,7 +137,7 @@ class Situation:
     def _threaded_to_path(self, goal: Place, in_the_open: bool) -> list[Waypoint]:
         here = self.here
         if dist(here, goal) <= IN_TRACK_MM:
-            return [Waypoint(goal)]
+            return [Waypoint(goal, self.in_kerf and self._kerf_track().leads_back(here, goal))]
         if self.in_kerf:
             return self._along_kerf(here, goal, IN_TRACK_MM)
         by_kerf = bool(self.kerf) and bool(Track(self.kerf).station(goal, IN_TRACK_MM))

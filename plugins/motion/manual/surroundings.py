@@ -83,7 +83,8 @@ class Surroundings(Block):
 
     def setup(self, machine: Machine) -> None:
         self.axes = machine.blocks(Axis)
-        self.letters = {axis.letter: index for index, axis in enumerate(self.axes)}
+        letters = [axis.letter for axis in self.axes]
+        self.letters = {letter: letters.index(letter) for letter in letters}
         self.lift = next((index for index, axis in enumerate(self.axes) if axis.lifts), None)
 
     def _here(self) -> Place:

@@ -51,6 +51,14 @@ class Track:
         corners: list[Place] = self._points[int(low) + 1 : int(np.ceil(high))].tolist()
         return [self.at(start), *(corners if start < end else corners[::-1]), self.at(end)]
 
+    def leads_back(self, place: Place, goal: Place) -> bool:
+        """Whether a straight move sets out toward the track's first point."""
+        station = self.station(place, IN_TRACK_MM)
+        if station is None:
+            return False
+        span = self._spans[min(int(station), len(self._spans) - 1)]
+        return bool(np.subtract(goal, place) @ span < 0)
+
     def reach(self, place: Place, heading: Place) -> float:
         """How far a straight move from a place keeps to the track."""
         offsets = self._points - place

@@ -50,8 +50,9 @@ def test_it_leaves_an_orbit_by_the_centre_and_comes_back_to_it(job, machine):
     if machine == "sinker_cnc":
         go(sim, "y", 4)
     sim.press("start")
-    sim.until(lambda: not sim["planner.off_path"])
-    assert not sim.truth("generator.active")
+    while sim["planner.off_path"]:
+        assert not sim.truth("generator.active")
+        sim.step()
     assert rows[-1][2] == pytest.approx(paused_at[2], abs=0.0005)
     if machine == "sinker_cnc":
         assert rows[-1] == pytest.approx(paused_at, abs=0.0005)

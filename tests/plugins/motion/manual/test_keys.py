@@ -162,3 +162,10 @@ def test_only_the_axis_that_lost_its_count_seeks_its_switch():
     assert x.max() > 0
     assert np.ptp(y) < 0.001
     assert fastest(rows) < 4.3
+
+
+def test_a_gantrys_second_motor_goes_along():
+    second = "blocks.axis.y.wire.demand=kinematics.x"
+    sim = homed(second)
+    go(sim, "x", 2), step(sim, "x", -0.5)
+    assert place(sim, "xy") == pytest.approx([1.5, 1.5], abs=0.0003)
