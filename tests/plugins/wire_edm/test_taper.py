@@ -20,6 +20,16 @@ def square(half, centre_x=0.0):
     return [(centre_x + half * x, half * y) for x, y in signs]
 
 
+def stand_at_the_end(sim):
+    """Pauses a dry run before it goes back to its start."""
+    if not sim["plc.homed"]:
+        sim.home()
+    sim.press("start")
+    sim.until(lambda: sim["path.distance_mm"] == sim["path.length_mm"])
+    sim.press("pause")
+    sim.wait(0.5)
+
+
 def dry_run(machine, name, **options):
     loaded = load_machine(machine)
     sim = Simulation(loaded, loaded.load_program(sample(name), **options), dry_run=True)
@@ -71,7 +81,7 @@ def test_a_30_degree_kerf_is_right_on_both_faces(job, machine):
 
 def test_without_the_pulley_correction_it_is_millimetres_out(job):
     sim = job(LEANING, "blocks.kinematics.pulley_radius_mm=0", machine="wire_5axis", dry_run=True)
-    sim.run_job()
+    stand_at_the_end(sim)
     assert sim.truth("guides.bottom_y") == pytest.approx(3.094, abs=0.002)
 
 
@@ -95,7 +105,7 @@ def test_round_on_square(machine):
 def test_raising_z_keeps_the_angle(job):
     text = "G92 X0 Y0 Z0\nG01 X1. U0.1 V0\nG01 X2. Z20. U0.1 V0\nM02"
     sim = job(text, machine="wire_slow", dry_run=True)
-    assert sim.run_job()["state"] == "complete"
+    stand_at_the_end(sim)
     assert sim.truth("axis.u.position") == pytest.approx(18.0, abs=0.001)
     assert sim.truth("guides.top_x") == pytest.approx(2.1, abs=0.001)
 
@@ -103,7 +113,7 @@ def test_raising_z_keeps_the_angle(job):
 def test_a_job_started_with_z_raised_keeps_its_angle(job):
     sim = job("G92 X0 Y0\nG01 X1. U0.1 V0\nM02", machine="wire_slow", dry_run=True)
     jog_z(sim)
-    assert sim.run_job()["state"] == "complete"
+    stand_at_the_end(sim)
     assert sim.truth("guides.slope_x") == pytest.approx(0.1, abs=1e-5)
 
 
