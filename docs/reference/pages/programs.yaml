@@ -81,6 +81,7 @@ data:
     upper_guide_mm: [optional, "From the bottom face to the upper guide, in place of the machine's setting"]
     placing: [optional, "How the path lies in the work systems, which `Placing.of(program)` reads. If absent, the job starts where the axes stand"]
     skippable: [optional, "True if the option `block_skip` would give another path"]
+    cannot_skip: [optional, "Why the program cannot be run with block skip. Otherwise the core keeps that path under keys that begin with `skipping/`"]
     top_z: [optional, "Z of the workpiece's top face on a sinker. If absent, 0"]
     planned: [optional, "True if a sinker's path already allows for the gap and the wear. Otherwise `sinker_edm` adds both"]
   private: [conditions, ends_in_stock, room, z_room]

@@ -131,7 +131,7 @@ class Job(StartPoint):
 
     def _begin(self) -> None:
         last = self.last if self.last.get("digest") == self.digest else {}
-        unmoved = same_place(self.standing | self.first, self.start_point, self.anchored)
+        unmoved = same_place(self.here | self.first, self.start_point, self.anchored)
         if not (self.again or (self.plc.dry_run and unmoved)):
             last = {}
         self.was_unfinished = self.plc.dry_run and last.get("unfinished", False)

@@ -9,15 +9,11 @@ from softplc import HOLD, MAY_START, Block, Event, Input, Interlock, Machine, Ou
 from ..axis import Axis
 from ..pools import MOVE_REQUEST
 from ..travel import AXES
+from ..work.pins import standing
 
 SAME_PLACE_MM = 0.0005
 ANSWER_SCANS = 3
 """Within these, the planner has taken a request or refused it."""
-
-
-def _standing(letter: str, unit: str = "mm") -> Input[float]:
-    source, doc = f"axis.{letter}.command", f"Where the {letter.upper()} axis is commanded to be"
-    return Input(float, unit=unit, source=source, default=0.0, delayed=True, doc=doc)
 
 
 class StartPoint(Block):
@@ -29,8 +25,7 @@ class StartPoint(Block):
 
     go_start = Input(bool, source="cmd.go_start", doc="Go back to the start point")
     start_here = Input(bool, source="cmd.start_here", doc="Make this place the start point")
-    at_x, at_y, at_z, at_u, at_v = map(_standing, "xyzuv")
-    at_c = _standing("c", "deg")
+    at_x, at_y, at_z, at_u, at_v, at_c = map(standing, "xyzuvc")
     first: Input[dict[str, float]] = Input(
         dict,
         source="kinematics.first",
@@ -81,14 +76,14 @@ class StartPoint(Block):
         self.anchored = "".join(letter for letter in self.letters if letter in "xyzc")
 
     @property
-    def standing(self) -> dict[str, float]:
+    def here(self) -> dict[str, float]:
         return {letter: getattr(self, f"at_{letter}") for letter in self.letters}
 
     def changed(self, event: Event) -> None:
         plc = self.plc
         if event == Event.START and not plc.job_owner:
             if not self.again:
-                self.start_point = self.standing | self.first
+                self.start_point = self.here | self.first
             # Set now and not at the stop, since a job may be lost with the power.
             self.unplaced = "".join(axis for axis in self.anchored if axis not in self.first)
         elif event == Event.RESTORE and not self.start_point:
@@ -98,7 +93,7 @@ class StartPoint(Block):
         ):
             self.unplaced = ""
         self.homing = event == Event.HOME and not plc.in_job
-        self.was_moving, self.stood = False, self.standing
+        self.was_moving, self.stood = False, self.here
 
     def scan(self, dt: float) -> None:
         plc = self.plc
@@ -129,18 +124,18 @@ class StartPoint(Block):
         elif self.by_hand:
             plc.refuse("cmd.start_here", "the axes are moving")
         else:
-            self.start_point, self.unplaced, plc.refusal = self.standing, "", ""
+            self.start_point, self.unplaced, plc.refusal = self.here, "", ""
             return True
         return False
 
     def _is_astray(self) -> bool:
         """Watches for a move by hand, which ends the bar."""
         if not self.by_hand:
-            standing = self.standing
+            here = self.here
             # A trace of the box ends where it began, and a way back may be cut short.
-            if self.was_moving and (self.arrived if self.going_back else standing != self.stood):
+            if self.was_moving and (self.arrived if self.going_back else here != self.stood):
                 self.unplaced = ""
-            self.stood, self.going_back = standing, max(self.going_back - 1, 0)
+            self.stood, self.going_back = here, max(self.going_back - 1, 0)
         self.was_moving = self.by_hand
         if self.unplaced == self.anchored:
             return True
