@@ -13,6 +13,8 @@ from ..motion import Column, Kind, Toolpath
 
 SPARKING_S = 0.02
 """Fewer sparks than this may be a chip, or noise on a counter."""
+ON_FLOOR = 0.6
+"""The walls of a cavity spark on the way down, but only its floor closes the gap this far."""
 
 
 class FaceGuard(Block):
@@ -21,6 +23,10 @@ class FaceGuard(Block):
     role_name = "face_guard"
 
     spark_share = Input(float, source="gap.spark_share", doc="Share of pulses that were sparks")
+    openness = Input(float, source="gap.openness", doc="How open the gap is")
+    in_cavity = Input(
+        bool, source="planner.in_cavity", default=False, delayed=True, doc="It stands in a cavity"
+    )
     words: Input[dict[str, Any]] = Input(dict, source="path.words", doc="The process words")
     distance_mm = Input(float, unit="mm", source="path.distance_mm", doc="The place on the path")
     path_z = Input(float, unit="mm", source="path.z", doc="The path's Z")
@@ -37,6 +43,7 @@ class FaceGuard(Block):
     )
 
     watching = Variable(False)
+    began_inside = Variable(False)
     sparked_s = Variable(0.0)
 
     gaps_mm: dict[str, float]
@@ -57,11 +64,13 @@ class FaceGuard(Block):
     def changed(self, event: Event) -> None:
         if event == Event.START:
             self.watching, self.sparked_s = not self.plc.job_owner, 0.0
+            self.began_inside = self.in_cavity
 
     def scan(self, dt: float) -> None:
         if not (self.watching and self.spark_share and self.plc.running):
             return
-        self.sparked_s += dt
+        if not self.began_inside or self.openness < ON_FLOOR:
+            self.sparked_s += dt
         if self.sparked_s < SPARKING_S:
             return
         face_z = next(z for begins, z in reversed(self.faces) if begins <= self.distance_mm)

@@ -55,7 +55,7 @@ def test_a_face_that_is_too_high_is_a_fault_however_often_it_is_reset(job):
     ("text", "top_mm"),
     [
         (PROGRAM, 0.1),
-        ("G92 Z-5.\nG01 Z-5.2\nM02", 0.5),
+        ("G80 Z-\nG92 Z-5.\nG00 Z-4.7\nG01 Z-5.1\nM02", 0.5),
         ("G92 Z10.\nG01 Z9.3\nM02", 0.5),
         ("G80 Z-\nG92 Z0\nG00 Z0.5\nG01 Z-0.1\nM02", 0.5),
         ("G181 Z-1 K1.\nG01 Z-0.1\nM02", 0.5),
@@ -65,3 +65,28 @@ def test_a_job_that_knows_its_face_or_names_none_runs(job, text, top_mm):
     sim = on_block(job, text, top_mm)
     run(sim)
     assert sim["plc.complete"], alarms(sim)
+
+
+@pytest.mark.parametrize(("lift_mm", "trips"), [(0.25, False), (0.01, True)])
+def test_in_a_cavity_the_floor_is_judged_and_not_the_walls(job, lift_mm, trips):
+    more = "plant.stock.diameter_mm=1", "programs.start_height_mm=0.32"
+    sim = job("G01 Z-0.4\nM02", *more, machine="sinker_cnc", attended=False)
+    assert sim.run_job(100)["state"] == "complete"
+    sim["axis.z.step"], sim["axis.z.step_plus"] = lift_mm, True
+    sim.wait(1.0)
+    assert sim["planner.in_cavity"]
+    run(sim)
+    assert alarms(sim) == ["face_guard.too_high"] * trips
+    assert sim.truth("stock.depth_mm") == pytest.approx(0.4 if trips else 0.8, abs=0.03)
+
+
+def test_a_job_that_is_resumed_runs_on(job):
+    sim = job(PROGRAM, "plant.stock.diameter_mm=1", machine="sinker_cnc")
+    sim.home()
+    sim.press("start")
+    sim.until(lambda: sim.truth("stock.depth_mm") > 0.1)
+    sim.plant.set_fault("power_loss", True)
+    sim.wait(0.3)
+    sim.plant.set_fault("power_loss", False)
+    assert sim.run_job(100)["state"] == "complete"
+    assert "face_guard.too_high" not in alarms(sim)
