@@ -29,6 +29,8 @@ from .homing import Homing
 JOG_HOLD_S = 0.3
 TRAVEL_MARGIN = 0.01
 SPEED_MARGIN = 1.1
+STOPS_DEAD = 2.0
+"""Up to this speed, an abort has no ramp, which would run the tool on into the cut's front."""
 NEAR_PATH = 0.02
 """From this near, as after a stop, an axis rejoins its demand without the planner."""
 UNKNOWN = 1e9
@@ -116,6 +118,8 @@ class Axis(Homing):
             self.homed = self.referenced = self.referenced and not self.plc.maintenance
             self.awaited = self.lifts and not self.homed
             self.homing.restart()
+        elif event == Event.STOP and self.locked and abs(self.speed) <= STOPS_DEAD:
+            self.speed = 0.0
         elif event == Event.RESTORE:
             self._allow_for_restart()
             self.speed, self.ready = 0.0, False

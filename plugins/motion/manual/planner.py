@@ -105,7 +105,7 @@ class Planner(Keys):
     def changed(self, event: Event) -> None:
         plc = self.plc
         if event == Event.RESTORE:
-            self.speed, self.was_at, self.came = 0.0, [], []
+            self.speed, self.came = 0.0, []
             self._enter(Doing.REST)
         if event == Event.EMERGENCY_STOP and not self.contact:
             self.came = []  # The slides may now be pushed by hand.
@@ -122,13 +122,13 @@ class Planner(Keys):
             self._begin_homing()
         elif event != Event.RESTORE and not plc.running:
             self._survey()
-        self.wary = False
+        self.wary, self.was_at = False, []
 
     def scan(self, dt: float) -> None:
         plc = self.plc
         if self.metal_seen or self.zero_set or self.contact:
             self.metal_known = True
-        if self.tethered != self.was_tethered and plc.fresh:
+        if (self.tethered != self.was_tethered or self.in_kerf > self.tethered) and plc.fresh:
             self._note_threading()
         if self.work_removed:
             self._remove_work()
@@ -140,7 +140,7 @@ class Planner(Keys):
             self.sampled_mm = -1.0  # The path has gone on without cutting.
         if self.cutting and plc.running and self.in_step:
             self.in_cavity, self.came, self.was_at = self.plunges, [], []
-        elif self.moving or plc.running or self.path_guarded or self.orders:
+        elif self.moving or plc.running or self.path_guarded or self.orders or self.collided:
             self._watch()
         elif self.way_out != self.surveyed_way:
             self._survey()
@@ -399,10 +399,7 @@ class Planner(Keys):
             height = max(self.safe_height, axis.park, axis.home_position if plc.in_job else -inf)
             unknown = "lost" in reports[self.lift]
             if any(lost) and not (self.tethered and self.metal_known):
-                centred = not any("lost" in reports[index] for index in seen.flat)
-                route = seen.lifted(
-                    -inf if unknown else min(height, axis.travel[1]), centred=centred
-                )
+                route = seen.lifted(-inf if unknown else min(height, axis.travel[1]))
         self._set_out(route, self.speed_mm_s, wary=True)
         self.off_path, self.led_away = plc.in_job, False
         self._enter(Doing.LIFT)

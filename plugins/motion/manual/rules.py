@@ -11,6 +11,8 @@ from .track import IN_TRACK_MM, ON_LINE_MM, Place, Track, direction
 SHORT_WAY_MM = 0.5
 """A threaded wire is trusted this far in the open, as across its start hole."""
 SAME_MM = 0.0005
+SHAFT_POINTS = 3
+"""The way out of a cavity with no bends: the electrode, the centre, and the mouth."""
 
 IN_KERF = "the wire is in a kerf, and moves only along it; cut the wire first (wire.cut)"
 IN_CAVITY = "the electrode is in a cavity; lift it out first"
@@ -93,9 +95,9 @@ class Situation:
         start = way_out[-1].place if way_out else self.here
         return way_out + self._over(start, way_in[0].place if way_in else goal) + way_in[1:]
 
-    def lifted(self, height: float, *, centred: bool) -> list[Waypoint]:
+    def lifted(self, height: float) -> list[Waypoint]:
         """Out of the work and up, to at least a height."""
-        way = self._way_out() if self.in_cavity and centred else []
+        way = self._way_out() if self.in_cavity else []
         at = way[-1].place if way else self.here
         if self.lift is not None and at[self.lift] < height:
             way.append(Waypoint(self._at_height(at, height)))
@@ -173,7 +175,7 @@ class Situation:
         named, mouth = [*self.flat, self.lift], self.cavity[-1]
         if all(abs(place[i] - mouth[i]) < 1e-9 for i in self.flat):
             return []
-        if len(self.cavity) <= 3:
+        if len(self.cavity) <= SHAFT_POINTS:
             return [_with(place, {i: mouth[i] for i in self.flat})]
         track = Track([[point[i] for i in named] for point in self.cavity[:-1]])
         station = track.station([place[i] for i in named], inf) or 0.0

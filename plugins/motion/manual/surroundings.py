@@ -21,7 +21,7 @@ from ..pools import (
     WAY_OUT,
     WORK_TOP,
 )
-from .rules import Situation
+from .rules import SHAFT_POINTS, Situation
 from .track import IN_TRACK_MM, ON_LINE_MM, Place, Track, direction
 
 KERF_STEP_MM = 0.002
@@ -128,11 +128,16 @@ class Surroundings(Block):
             False,
             self.safe_height,
         )
-        if not any("lost" in report for report in self._reports()):
+        lost = {index for index, report in enumerate(self._reports()) if "lost" in report}
+        if not lost:
             self.in_kerf = self.tethered and self._within_kerf(here)
             self.in_cavity, self.risen_mm = seen.is_in_cavity(here), 0.0
-        elif self.way_out and self.risen_mm > self.way_out[-1][2] - self.way_out[0][2]:
-            self.in_cavity = False
+        else:
+            depth = self.way_out[-1][2] - self.way_out[0][2] if self.way_out else -inf
+            self.in_cavity = self.in_cavity and self.risen_mm <= depth
+            # A lost axis's numbers say nothing of where the kerf or the cavity's centre lies.
+            centre_known = lost.isdisjoint(flat) and len(cavity) == SHAFT_POINTS
+            seen = replace(seen, kerf=[], cavity=cavity if centre_known else [])
         return replace(seen, in_kerf=self.in_kerf, in_cavity=self.in_cavity)
 
     def _within_kerf(self, here: Place) -> bool:

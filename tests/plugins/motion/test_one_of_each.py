@@ -48,8 +48,13 @@ def test_both_motors_of_a_gantry_may_end_in_one_letter(job):
         machine="wire_slow",
         dry_run=True,
     )
+    rows = []
+    sim.watchers.append(lambda: rows.append([sim["axis.x.position"], sim["second.x.position"]]))
+    sim.home()
+    rows.clear()
     assert sim.run_job(60)["state"] == "complete"
-    assert [sim["axis.x.position"], sim["second.x.position"]] == pytest.approx([0.3] * 2, abs=0.005)
+    assert max(rows) == pytest.approx([0.3] * 2, abs=0.005)
+    assert max(abs(first - second) for first, second in rows) < 0.001
 
 
 @pytest.mark.parametrize(

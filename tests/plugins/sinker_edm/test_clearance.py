@@ -109,6 +109,8 @@ def test_z_does_not_seek_its_switch_down_a_cavity(job):
     command(sim, "home")
     assert "jog up and clear" in sim["plc.refusal"]
     jog(sim, "z", 4, 0.5)
+    assert place(sim, "xy") == pytest.approx([0, 0], abs=0.0003)
+    assert not sim["plc.fault"]
     command(sim, "home")
     assert alarms(sim)[-1] == "contact.bumped"
     assert not sim.result()["part"]["crashed"]
@@ -153,3 +155,15 @@ def test_a_dry_run_stops_on_the_work_however_often_it_is_resumed(job):
     go(sim, "z", 0)
     settle(sim)
     assert sim.truth("axis.z.position") == pytest.approx(0, abs=0.0003)
+
+
+def test_a_sideways_burn_is_left_the_way_it_was_made(job):
+    sim = burning(job, text="C790\nG01 Z-0.2\nG01 X0.4\nM02")
+    sim.until(lambda: sim["path.x"] > 0.15 and not sim["jump.away"], 300)
+    command(sim, "stop")
+    rows = track(sim)
+    step(sim, "z", 0.1)
+    assert "does not open straight upward" in sim["plc.refusal"]
+    go(sim, "z", 1)
+    assert all(x < 0.003 for x, _, z in rows if z > rows[0][2] + 0.003)
+    assert place(sim) == pytest.approx([0, 0, 1], abs=0.003)

@@ -137,3 +137,17 @@ def test_the_table_does_not_turn_with_the_wire_in_the_stock(job):
     sim.home()
     go(sim, "c", 10), step(sim, "c", -15)
     assert sim["axis.c.position"] == pytest.approx(355, abs=0.001)
+
+
+def test_a_wire_taken_off_while_the_power_was_off_is_in_no_kerf(job):
+    sim = in_the_kerf(job, "stop")
+    sim.wait(0.3)
+    sim.plant.set_fault("power_loss", True)
+    sim.wait(0.1)
+    sim.plant.set_fault("wire_break", True)
+    sim.wait(0.1)
+    sim.plant.set_fault("wire_break", False)
+    sim.plant.set_fault("power_loss", False)
+    sim.wait(0.5)
+    assert not sim["wire.whole"]
+    sim.home()
