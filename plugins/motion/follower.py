@@ -63,6 +63,14 @@ class Follower(Cursor):
     beginning: Input[dict[str, Any]] = Input(
         dict, source="job.beginning", doc="Where the next job begins; empty for the whole of it"
     )
+    turn_deg = Input(
+        float,
+        unit="deg",
+        source="kinematics.placed_deg",
+        default=0.0,
+        delayed=True,
+        doc="How far the work system turns the job",
+    )
     single_block = Input(bool, source="cmd.single_block", doc="Pause after each program block")
     optional_stop = Input(bool, source="cmd.optional_stop", doc="Pause at an optional stop")
     feed_limit_mm_s = FEED_LIMIT
@@ -124,12 +132,15 @@ class Follower(Cursor):
     """The block that performs each action."""
     bus_limits_mm_s: list[float]
     """Without C, and with it: a table often has a drive of its own."""
+    turned_mm_s: float
+    """A turned job was planned unturned, so it keeps to the speed of the slower of X and Y."""
     opposites: dict[str, str]
 
     def setup(self, machine: Machine) -> None:
         self.machine = machine
         self.performers = performers(machine, dict.fromkeys(OWN_ACTIONS, self))
         axes, self.opposites = machine.blocks(Axis), opposites_of(machine)
+        self.turned_mm_s = min((a.max_speed for a in axes if a.letter in ("x", "y")), default=inf)
         groups = [axis for axis in axes if axis.letter != "c"], axes
         skews_s = (machine.skew_s(group, "target") for group in groups)
         self.bus_limits_mm_s = [self.contour_tolerance_mm / s if s else inf for s in skews_s]
@@ -393,6 +404,8 @@ class Follower(Cursor):
             wanted = self.idle_feed_mm_s if slow else self.rapid_mm_s
         if wanted > 0:
             wanted = min(wanted, self.feed_limit_mm_s) * self.override_percent / 100
+            if self.turn_deg:
+                wanted = min(wanted, self.turned_mm_s)
         limit = self.bus_limits_mm_s[self.turning]
         if not -limit <= wanted <= limit and self.mode != RAPID:
             wanted = limit if wanted > 0 else -limit

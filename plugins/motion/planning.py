@@ -100,10 +100,12 @@ def _row_limits(
             group = next(group for group in _GROUPS if axis.letter in group)
             own, shared = AXES.index(axis.letter), [AXES.index(letter) for letter in group]
             rate = np.max([np.abs(rate[:, own]) for rate in rates], axis=0)
-            # A work system may turn the job after it is planned, so that any move lies along it.
-            whole = np.sqrt(np.max([sum(s[:, i] for i in shared) for s in squares], axis=0))
+            sums = [s[:, shared[0]] + s[:, shared[-1]] * (len(shared) > 1) for s in squares]
+            whole = np.sqrt(np.max(sums, axis=0))
             rate[curved] = whole[curved]
-            slowness = np.maximum(slowness, whole / axis.max_speed)
+            # A work system may turn the job after it is planned, and lay any move along one axis.
+            fastest = max(other.max_speed for other in axes if other.letter in group)
+            slowness = np.maximum(slowness, np.maximum(rate / axis.max_speed, whole / fastest))
             heaviness = np.maximum(heaviness, rate / axis.acceleration)
     # On an arc, turning and speeding up share the acceleration at right angles.
     acceleration = np.where(curvature > 0, np.sqrt(0.5), 1.0) / heaviness

@@ -106,3 +106,15 @@ def test_a_machine_with_no_path_refuses_them(write, name):
     sim.press(name)
     assert sim["plc.refusal"] == f"cmd.{name}: no block of this machine takes this command"
     assert not sim[f"cmd.{name}"]
+
+
+@pytest.mark.parametrize("y_mm_s", [2, 10])
+def test_a_turned_rapid_keeps_to_the_speed_of_each_axis(simulation, y_mm_s):
+    slow = f"blocks.axis.y.max_speed={y_mm_s}", "blocks.path.rapid_mm_s=50"
+    text = "G90G00X0Y0\nG01X0.1\nG00X6.Y0\nG00X12.Y6.\nG01X12.1\nM02"
+    sim = simulation("wire_slow", *slow, program=text, dry_run=True)
+    sim.home()
+    sim["axis.x.set_work"] = sim["axis.y.set_work"] = True
+    sim.step(5)
+    sim["work.rotation_deg"] = 45
+    assert finish(sim)["alarms"] == []
