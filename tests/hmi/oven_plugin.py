@@ -10,6 +10,7 @@ from softplc import (
     Command,
     Interlock,
     Output,
+    Panel,
     Parameter,
     Plot,
     Program,
@@ -25,6 +26,7 @@ class Oven(Block):
     batches = Parameter(1, low=1, high=100_000, doc="Batches to bake")
     door_open = Parameter(False, doc="The door is open")
     too_hot = Parameter(False, doc="Trips the alarm")
+    recipe = Parameter("", doc="What is being baked")
     ring = Command("Ring the bell")
     crank = Command("Turn while held", hold_s=0.3)
 
@@ -57,6 +59,9 @@ def softplc_extensions():
     return [
         Readout("Oven temperature", "oven.setpoint", 1, 300),
         Readout("Left out", "oven.absent"),
+        Panel("Heat", {"Bread": {"oven.setpoint": 220, "oven.ring": True}, "Gone": "oven.absent"}),
+        Panel("Left out", {"Gone": {"oven.ring": True, "oven.absent": 1}}),
+        Panel("Heat", {"Batches": "oven.batches"}),
         Plot("Tray", {"Arm": ("oven.rings", "oven.turns")}, lambda _: {"Arm": np.eye(2)}),
     ]
 

@@ -1,7 +1,9 @@
 """The console in headless Chromium, at a touch panel's size."""
 
+import re
+
 import pytest
-from hmi.controllers import SHORT_CUT, need, oven_machine, patient, running, until
+from hmi.controllers import LONG_CUT, SHORT_CUT, need, oven_machine, patient, running, until
 from playwright.sync_api import expect, sync_playwright
 
 HOSTILE_NAME = "<script>alert(1)<img src=x onerror=alert(2)>.iso"
@@ -85,6 +87,92 @@ def test_a_whole_job(page, machine):
     assert page.locator("body script, body img").count() == 0
 
 
+def test_a_part_is_set_up_by_clicks(page, tmp_path, write):
+    def enter(tag, keys):
+        view.locator(f"[data-tag='{tag}']").click()
+        for key in (*keys, "Set"):
+            press(page.locator("dialog"), key)
+        expect(page.locator("dialog")).to_be_hidden()
+
+    def stands_at(tag, mm):
+        until(lambda: not plc["planner.moving"] and plc[tag] == pytest.approx(mm, abs=0.0003))
+
+    program = write("job.nc", "G90 G00 X0 Y0\nG01 X30.0 Y0\nM02\n"), "--thickness", "1"
+    page.set_viewport_size({"width": 1024, "height": 600})
+    with running(tmp_path, "wire_slow", *program, "--sim", *patient(tmp_path, "wire_slow")) as plc:
+        page.goto(plc.url)
+        view, banner = show(page, "setup"), page.locator("#banner")
+        expect(banner).to_contain_text("Press home")
+        press(view, "Go X")
+        expect(banner).to_contain_text(re.compile("Refused.*home"))
+        press(page, "Home")
+        expect(banner).to_contain_text("Press start")
+        mm = 0
+        for um in (1000, 100, 10, 1):
+            press(view, f"{um} µm")
+            view.locator("[data-tag='axis.x.step_plus']").click()
+            stands_at("axis.x.position", mm := mm + um / 1000)
+
+        for key in ("Zero", "G55", "Zero X Y"):
+            press(view, key)
+        enter("work.rotation_deg", "90")
+        expect(view.locator("h2").first).to_contain_text("G55")
+        press(view, "Go to")
+        enter("planner.speed_mm_s", "300")
+        assert plc["planner.speed_mm_s"] == 5
+        enter("axis.x.goal", ".5")
+        press(view, "Go X")
+        stands_at("axis.y.position", 0.5)
+        stands_at("axis.x.position", 1.111)
+        assert plc["axis.x.work_position"] == pytest.approx(0.5, abs=0.0003)
+
+        for key in ("MDI", *"G0X9000.", "Run line"):
+            press(view, key)
+        expect(page.locator("#mdi-answer")).to_contain_text(re.compile("Refused.*travel"))
+        for key in ("Clear", *"G0X0.", "Run line"):
+            press(view, key)
+        stands_at("axis.y.position", 0)
+
+        view = show(page, "run")
+        expect(page.locator("#placement")).to_contain_text("Placed in G55; turned by 90")
+        enter("generator.current_percent", "90")
+        press(view, "Single block")
+        until(lambda: plc["cmd.single_block"] and plc["generator.current_percent"] == 90)
+        for key in ("Single block", "Start"):
+            press(page, key)
+        until(lambda: plc.get("/console/practice")["holds_work"])
+        assert plc["axis.x.position"] == pytest.approx(1.111, abs=0.005)
+        page.click("#stop")
+        press(page, "Abort")
+        until(lambda: not plc["plc.in_job"])
+
+        view = show(page, "practice")
+        expect(view).to_contain_text("It has been cut")
+        for key in ("New workpiece", "Clamp it"):
+            press(page, key)
+        expect(view).to_contain_text("It is untouched")
+        view.get_by_text("estop", exact=True).click()
+        expect(page.locator("#state")).to_have_text("Emergency stop")
+        press(page.locator("#pending"), "Clear")
+        expect(page.locator("#pending")).to_have_text("None.")
+
+
+def test_stop_ends_a_move_by_hand_in_a_pause(page, tmp_path, write):
+    program = write("job.nc", LONG_CUT), "--thickness", "1"
+    with running(tmp_path, "wire_slow", *program, "--sim", *patient(tmp_path, "wire_slow")) as plc:
+        page.goto(plc.url)
+        plc.start_job()
+        until(lambda: plc["path.x"] > 0.01)
+        for command in ("cmd.pause", "wire.cut"):
+            assert not plc.write({command: True})
+        until(lambda: plc["wire.settled"] and not plc["wire.whole"])
+        assert not plc.write({"planner.speed_mm_s": 0.1, "axis.y.goal": 50, "axis.y.go": True})
+        assert plc["planner.moving"]
+        page.click("#stop")
+        until(lambda: not plc["planner.moving"], 20)
+        assert plc["plc.in_job"]
+
+
 def test_a_job_that_stands_says_why(page, tmp_path, write):
     door = "requires: previous(path.x) < 0.1, guards: [feed], message: The door is open"
     door = f"blocks.door={{type: interlock, {door}, remedy: Close the door}}"
@@ -140,6 +228,10 @@ def test_a_new_plugin_appears_and_its_texts_stay_text(page, oven):
     for key in ("Clear", *"42.5", "Set"):
         press(page, key)
     until(lambda: oven["oven.setpoint"] == 42.5)
+    press(show(page, "setup"), "Bread")
+    until(lambda: oven["oven.rings"] == rings + 2 and oven["oven.setpoint"] == 220)
+    oven.write({"oven.setpoint": 42.5})
+    assert page.locator("nav a[href='#practice']").count() == 0
     tiles = show(page, "run").locator(".tiles")
     expect(tiles).to_have_text("Oven temperature42.5C")
     oven.write({"oven.too_hot": True})

@@ -118,6 +118,7 @@ def test_why_it_will_not_start(oven):
         "text": "The door is open",
         "remedy": "Close the door",
         "tag": "oven.closed",
+        "code": 100 + int(oven.rows["oven.closed"]["address"]),
     } in blockers
 
 
@@ -148,3 +149,15 @@ def test_metrics(oven):
     assert samples["softplc_alarm", "oven.overheated", "oven", "fault"] == 1
     assert samples["softplc_tag", "oven", "oven.setpoint", "C"] == 20
     assert 0 < samples["softplc_scans_total", "oven"] <= oven["plc.scans"]
+
+
+def test_panels_are_joined_and_lose_what_the_machine_lacks(oven):
+    (panel,) = oven.get("/console/layout")["panels"]
+    assert [control["label"] for control in panel["controls"]] == ["Bread", "Batches"]
+
+
+def test_a_real_machine_has_no_practice_keys_and_this_one_no_mdi(oven):
+    assert "faults" not in oven.get("/console/layout")
+    assert oven.http("GET", "/console/practice")[0] == 404
+    assert oven.http("POST", "/console/practice", {"key": "new_workpiece"})[0] == 404
+    assert oven.http("POST", "/api/mdi", {"text": "G00 X1."})[0] == 404

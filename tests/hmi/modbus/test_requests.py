@@ -1,3 +1,4 @@
+import itertools
 import math
 import os
 import random
@@ -177,3 +178,49 @@ def test_a_slow_load_holds_up_no_request_and_bars_starting(panel, oven, tmp_path
     panel.write("cmd.start", True)
     assert panel.read("plc.running")
     assert "a job is under way" in load(panel, 50)
+
+
+def put_text(panel, data, offset=0):
+    return panel.request(16, panel.address("oven.recipe") + offset, len(data) // 2, data=data)
+
+
+def test_a_text_is_written_whole_and_ends_at_its_first_zero(panel, oven):
+    for text in ("x" * 128, "Brötchen 面包", ""):
+        data = (text.encode() + b"\0old\xff").ljust(128, b"\0")[:128]
+        assert put_text(panel, data)[0] == 16
+        assert oven["oven.recipe"] == text
+        assert panel.request(3, panel.address("oven.recipe"), 64)[2:].rstrip(b"\0") == text.encode()
+
+
+def test_a_short_text_leaves_nothing_of_a_longer_one(panel, oven):
+    put_text(panel, b"G00 X1.5 Y3.")
+    put_text(panel, b"G00 X2")
+    assert oven["oven.recipe"] == "G00 X2"
+
+
+def test_a_text_can_come_in_pieces_and_be_patched(panel, oven):
+    chance = random.Random(13)
+    for _ in range(5):
+        data = bytes(chance.choices(range(32, 127), k=2 * chance.randint(3, 64)))
+        cuts = sorted({0, *chance.sample(range(len(data) // 2), 3), len(data) // 2})
+        for first, end in itertools.pairwise(cuts):
+            assert put_text(panel, data[2 * first : 2 * end], first)[0] == 16
+        assert oven["oven.recipe"] == data.decode()
+    panel.request(6, panel.address("oven.recipe") + 1, int.from_bytes(b"OK"))
+    assert oven["oven.recipe"] == (data[:2] + b"OK" + data[4:]).decode()
+
+
+@pytest.mark.parametrize(
+    ("data", "offset", "code", "reason"),
+    [
+        (b"\xff\xfe", 0, 3, "UTF-8"),
+        (b"a\xc3", 1, 3, "UTF-8"),
+        (b"late", 3, 3, "gap"),
+        (b"x" * 130, 0, 2, "no tag"),
+    ],
+)
+def test_a_bad_text_is_refused_and_changes_nothing(panel, oven, data, offset, code, reason):
+    put_text(panel, b"rye\0")
+    assert put_text(panel, data, offset) == bytes((0x90, code))
+    assert reason in oven["plc.refusal"]
+    assert oven["oven.recipe"] == "rye"

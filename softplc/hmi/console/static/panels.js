@@ -20,7 +20,8 @@ function control(item, tags) {
   const [{ label, tag: name }, tag] = [item, tags[item.tag]];
   if (tag.kind === "command") return command(name, tag, label);
   if (tag.kind === "parameter" && tag.type === "bool") return parameter(name, tag, label);
-  const inner = (tag.kind === "parameter" ? parameter : display)(name, tag);
+  // Shown as a plain value, since an unmet interlock's amber would read as "on" under its label.
+  const inner = tag.kind === "parameter" ? parameter(name, tag) : display(name, { ...tag, kind: "" });
   inner.node.dataset.tag = name;
   const node = el(`label.${tag.type}`, { title: tag.doc }, el("small.clip", label), inner.node);
   const update = (values) => {

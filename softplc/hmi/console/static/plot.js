@@ -121,9 +121,11 @@ export class Plot {
   draw() {
     const [pen, width, height] = begin(this.canvas);
     const [[low, high], [spanX, spanY]] = [this.box(), this.span()];
-    const scale = Math.min((width - 2 * MARGIN_PX) / spanX, (height - 2 * MARGIN_PX) / spanY);
+    const overview = this.travel.length > 0 && !this.whole;
+    const free = width - (overview ? OVERVIEW_PX - MARGIN_PX / 2 : 0);
+    const scale = Math.min((free - 2 * MARGIN_PX) / spanX, (height - 2 * MARGIN_PX) / spanY);
     if (!(scale > 0)) return;
-    const left = (low[0] + high[0] - width / scale) / 2;
+    const left = (low[0] + high[0] - free / scale) / 2;
     const top = (low[1] + high[1] + height / scale) / 2;
     const place = ([x, y]) => [(x - left) * scale, (top - y) * scale];
     const step = roundStep(50 / scale);
@@ -172,7 +174,7 @@ export class Plot {
       pen.fill();
     });
     if (this.tool) cross(pen, place(this.tool), "#fff", 11);
-    if (this.travel.length && !this.whole) this.drawOverview(pen, width);
+    if (overview) this.drawOverview(pen, width);
   }
 
   drawZero(pen, [x, y]) {

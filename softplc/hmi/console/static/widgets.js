@@ -115,7 +115,7 @@ export function coordinates(axis, tags) {
     return { node: output, update: (values) => setText(output, fixed(values[name], 4)) };
   });
   main.node.lastChild.replaceWith(el(".lesser.digits", nodes(lesser)));
-  main.node.title = unit(tags[work].unit);
+  if (tags[work].unit !== "mm") main.node.firstChild.append(unit(tags[work].unit));
   return { node: main.node, update: (values) => updateAll([main, ...lesser], values) };
 }
 
