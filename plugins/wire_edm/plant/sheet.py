@@ -115,9 +115,15 @@ class Sheet:
     def walls(self) -> Field:
         """The points, as rows, at which the walls that were cut cross the lines of the grid."""
         found = [np.empty((0, 2))]
-        for xs, ys, tile in self.tiles():
-            grid = np.stack(np.broadcast_arrays(xs, ys), axis=-1)
-            for field, at in ((tile, grid), (tile.T, grid.swapaxes(0, 1))):
+        self._put_back()
+        # A wall may lie in the seam between two tiles, so each gets the next one's first line.
+        seams = (0, 0), (1, 0), (0, 1)
+        for i, j in sorted({(i - di, j - dj) for i, j in self._tiles for di, dj in seams}):
+            grid = np.stack(np.broadcast_arrays(*self._grid(i, j, TILE + 1)), axis=-1)
+            tile = self._tile(i, j)
+            upward = np.vstack([tile, self._tile(i, j + 1)[:1]]), grid[:, :-1]
+            across = np.vstack([tile.T, self._tile(i + 1, j).T[:1]]), grid[:-1].swapaxes(0, 1)
+            for field, at in (upward, across):
                 crosses = (field[:-1] > 0) != (field[1:] > 0)
                 here, then = field[:-1][crosses], field[1:][crosses]
                 start, end = at[:-1][crosses], at[1:][crosses]
@@ -136,8 +142,8 @@ class Sheet:
         before, after = values[inside - 1 : inside + 1]
         return float(steps[inside - 1] + 0.25 * before / (before - after)) * self.cell_mm
 
-    def _grid(self, i: int, j: int) -> tuple[Field, Field]:
-        cells = np.arange(TILE, dtype=np.float64)
+    def _grid(self, i: int, j: int, lines: int = TILE) -> tuple[Field, Field]:
+        cells = np.arange(lines, dtype=np.float64)
         return (i * TILE + cells) * self.cell_mm, (j * TILE + cells[:, None]) * self.cell_mm
 
     def _new(self, xs: Field, ys: Field) -> Field:
