@@ -268,7 +268,7 @@ class Probe(Touching):
         if why:
             self.plc.refuse(cycle, why)
         else:
-            self.task, self.began_at = task, []
+            self.task, self.began_at, self.found = task, [], False
             self.plc.begin_own_job(self)
 
     def _senses(self) -> bool:

@@ -106,6 +106,14 @@ def test_a_wire_finds_the_skew_and_then_the_centre_and_size(machine):
     go(sim, x=-2.0)
 
 
+def test_the_last_result_does_not_pass_for_that_of_a_cycle_that_waits_for_the_wire():
+    sim = wire()
+    find(sim, "edge")
+    sim.wait(3.0)
+    begin(sim, "edge")
+    assert (sim["plc.running"], sim["probe.found"]) == (True, False)
+
+
 @pytest.mark.parametrize("electrode", [ROUND, SQUARE])
 def test_an_electrode_finds_the_centre_and_top_with_no_skew_set(electrode):
     sim = sinker(electrode)
