@@ -4,7 +4,7 @@ BIN := .venv/bin
 RUNS := .venv/has-plot
 READY := .venv/has-dev
 
-.PHONY: demo console test lint references campaign fuzz bench
+.PHONY: demo console test lint references campaign day fuzz bench
 
 # Installs the project with one of its extras.
 .venv/has-%: pyproject.toml constraints.txt
@@ -28,6 +28,9 @@ test: $(READY)
 campaign: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
 	PYTHONPATH=tests $(BIN)/python -m campaign.kills --kills 50
+
+day: $(READY)
+	PYTHONPATH=tests $(BIN)/python -m campaign.day
 
 # Start-up is timed with compiled bytecode, as an installation has it.
 bench: $(READY)
