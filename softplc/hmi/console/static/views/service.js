@@ -36,6 +36,7 @@ export function service({ tags, period_s: period }) {
     .map((name, _, all) => timing(name, all));
   const counters = names
     .filter((name) => tags[name].retain && tags[name].kind === "value")
+    .filter((name) => ["int", "float"].includes(tags[name].type))
     .map((name) => tagRow(name, tags[name], name));
   const servers = el(".scroll");
   const save = button("Save the last minute", async () =>
@@ -56,7 +57,7 @@ export function service({ tags, period_s: period }) {
       ),
       el(
         ".column",
-        grow(card("Service counters", el(".scroll", table([], nodes(counters))))),
+        grow(card("Counters and other kept values", el(".scroll", table([], nodes(counters))))),
         card("Recorder", save, hint),
       ),
     ],
