@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Alarm, Block, Input, Machine, Output, Setting, Variable
+from softplc import Alarm, Block, Input, Machine, Output, Parameter, Setting, Variable
 
 from ..motion import CONTACT, CONTACT_SPEED, FEED_LIMIT, PATH_GUARDED, UNLIMITED_MM_S, Axis
 
@@ -47,8 +47,7 @@ class ContactGuard(Block):
         dict, source="path.words", delayed=True, doc="The process words of this stretch of the path"
     )
 
-    overtravel_mm = Setting(
-        float,
+    overtravel_mm = Parameter(
         0.02,
         unit="mm",
         low=0.001,
