@@ -14,6 +14,7 @@ from softplc import (
     Event,
     Input,
     Interlock,
+    Machine,
     Output,
     State,
     Variable,
@@ -101,6 +102,11 @@ class Planner(Keys):
     was_at: Variable[Place] = Variable([])
     settling = Variable(0)
     """Scans until the axes have heard of a change, and have answered."""
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        # A recording made without this block may begin in the middle of a cut.
+        self.on_path = True
 
     def changed(self, event: Event) -> None:
         plc = self.plc
