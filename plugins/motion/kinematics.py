@@ -7,7 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from softplc import HOLD, Event, Input, InputError, Interlock, Origin, Output, Program, Variable
+from softplc import (
+    HOLD,
+    Event,
+    Input,
+    InputError,
+    Interlock,
+    Machine,
+    Origin,
+    Output,
+    Program,
+    Variable,
+)
 
 from .pools import (
     IN_STEP,
@@ -102,6 +113,11 @@ class Kinematics(Placer):
     """The axes that G53 holds, with their machine coordinates."""
 
     stations: Floats
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        # A recording made without this tag may begin in the middle of a cut.
+        self.steady = True
 
     def adopt(self, program: Program) -> None:
         """Takes from a program whatever `joints` depends on, such as the stock's height."""
