@@ -172,6 +172,17 @@ def test_blocks_wires_devices_and_points_that_a_release_adds_are_no_change(later
     assert refusal(program=program) == ""
 
 
+def test_a_new_setting_may_get_its_value_from_a_shipped_machine_but_not_from_the_user():
+    def changes(*overrides):
+        machine = load_machine("wire_micro", overrides)
+        facts = Facts(machine, Controller(machine).engine.order)
+        assert facts.today[name].value != facts.today[name].default
+        return facts.changes(version1.recover(HASHES["wire_micro"], facts))
+
+    name = "blocks.contact.overtravel_mm"
+    assert (changes(), changes(f"{name}=0.5")) == ([], [name])
+
+
 def test_what_the_user_sets_in_a_new_block_is_a_change(later_machine):
     assert refusal("blocks.mark.force_n=11").endswith("changed in blocks.mark.force_n")
 
@@ -257,7 +268,7 @@ def test_flags_that_change_the_path_refuse_even_across_an_upgrade(
 
 def test_a_compiler_that_now_makes_another_path_refuses(saved, stamp):
     stamp(compiling('program.arrays["poses"] = program.arrays["poses"] * 1.00001'))
-    assert "poses" in refusal(program="wire.nc")
+    assert re.search("poses.* restart with no program", refusal(program="wire.nc"))
 
 
 def test_a_block_upgrades_its_values_before_unknown_names_are_dropped(saved, stamp):

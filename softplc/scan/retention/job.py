@@ -105,7 +105,10 @@ class Identity:
                 saved = replace(store.read_program(job.fingerprint), file=name, digest=job.digest)
                 saved.fingerprint = job.fingerprint
         if given:
-            return given, self._another_path(job, saved, given, self._inputs(given))
+            reason = self._another_path(job, saved, given, self._inputs(given))
+            if reason and saved:
+                reason += ", or restart with no program to resume it as it was saved"
+            return given, reason
         if saved is None:
             return None, f"the saved copy of {name} is missing or damaged"
         program, objection = saved, ""
