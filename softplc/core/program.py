@@ -15,8 +15,6 @@ from numpy.typing import NDArray
 
 MAX_PROGRAM_BYTES = 128 * 2**20
 PARTS = ("arrays", "data", "setup")
-_SKIPPING = "skipping/"
-"""Begins the keys that hold the program as it is with its optional blocks left out."""
 
 
 @dataclass
@@ -44,27 +42,6 @@ class Program:
     def all_keys(self) -> set[str]:
         """Those of `arrays`, `data` and `setup`."""
         return {*self.arrays, *self.data, *self.setup}
-
-    def carry_skipping(self, other: Program | str) -> None:
-        """Takes in the same program compiled with block skip, or why it cannot be run so."""
-        if isinstance(other, str):
-            self.data["cannot_skip"] = other
-            self.warnings.append(f"{self.file}: it cannot be run with block skip: {other}")
-            return
-        self.arrays |= {_SKIPPING + key: array for key, array in other.arrays.items()}
-        self.data |= {_SKIPPING + key: value for key, value in other.data.items()}
-        self.indexes |= {_SKIPPING + key: _SKIPPING + to for key, to in other.indexes.items()}
-        self.defining |= {_SKIPPING + key for key in other.defining}
-
-    def skipping(self) -> Program | None:
-        """What `carry_skipping` took in. None if block skip makes no other program of this."""
-        arrays, data = (
-            {key.removeprefix(_SKIPPING): part[key] for key in part if key.startswith(_SKIPPING)}
-            for part in (self.arrays, self.data)
-        )
-        if not arrays or "cannot_skip" in self.data:
-            return None
-        return Program(self.file, self.digest, arrays, data, dict(self.setup), options=self.options)
 
     @functools.cached_property
     def fingerprint(self) -> str:

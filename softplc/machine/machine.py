@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import pydantic
 
 from softplc.core.block import Block
+from softplc.core.block_skip import carry_skipping, with_block_skip
 from softplc.core.instance import Instance
 from softplc.core.plant_model import PlantModel
 from softplc.core.program import MAX_PROGRAM_BYTES, MissingKey, Program, telling_missing_keys
@@ -214,10 +215,7 @@ class Machine:
         """A program compiled, checked and ready for the scan."""
         program = self.compile(path, **options)
         if program.data.get("skippable") and not options.get("block_skip"):
-            try:
-                program.carry_skipping(self.compile(path, **options | {"block_skip": True}))
-            except InputError as error:
-                program.carry_skipping(_first_problem(error))
+            carry_skipping(program, lambda: self.compile(path, **options | {"block_skip": True}))
         return self.prepare(program)
 
     def prepare(self, program: Program) -> Program:
@@ -228,17 +226,9 @@ class Machine:
                 with problems.gathering():
                     _prepare(block, program)
         problems.raise_any()
-        if skipping := program.skipping():
-            try:
-                program.carry_skipping(self.prepare(skipping))
-            except InputError as error:
-                program.carry_skipping(_first_problem(error))
+        if skipping := with_block_skip(program):
+            carry_skipping(program, lambda: self.prepare(skipping))
         return program
-
-
-def _first_problem(error: InputError) -> str:
-    origin, problem = error.problems[0]
-    return f"line {origin.line}: {problem}" if origin.line else problem
 
 
 def _prepare(block: Block, program: Program) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 from softplc.core.alarms import Alarm, Latch
 from softplc.core.block import Block
+from softplc.core.block_skip import why_not_skip, with_block_skip
 from softplc.core.buttons import Buttons
 from softplc.core.declarations import Command, Permit
 from softplc.core.engine import Engine
@@ -127,9 +128,9 @@ class Controller:
         if self.plc.in_job:
             self.plc.refuse("load", "a job is under way; stop it first")
             return
-        self.program, self._skipping = program, program.skipping()
+        self.program, self._skipping = program, with_block_skip(program)
         self.plc.program, self.plc.complete = Path(program.file).name, False
-        self.plc.cannot_skip = program.data.get("cannot_skip", "")
+        self.plc.cannot_skip = why_not_skip(program)
         self._load_blocks(self._buttons.block_skip)
 
     def _load_blocks(self, skipping: bool) -> None:

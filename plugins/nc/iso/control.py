@@ -102,7 +102,7 @@ class Control:
         elif name == "find":
             self.need_coordinates("a set-up cycle")
             self.systems.touched({"x", "y"}, self.line)
-        elif name in ("find", "square_wire"):
+        elif name == "square_wire":
             self.systems.touched(set(), self.line)
         self.draft.action(self.line, name, **arguments)
 

@@ -3,6 +3,7 @@ import pytest
 from job_support import SQUARE, finish, lose_power, position, refusal_of_start, start
 
 from softplc import Simulation, load_machine
+from softplc.core.block_skip import with_block_skip
 
 SKIPPABLE = "G92X0Y0\nG41G01X0.5\n/Y0.5\nX1.\nG40X1.5\nM02"
 
@@ -97,7 +98,7 @@ def test_a_program_that_needs_its_optional_blocks_runs_only_with_them(simulation
 
 
 def test_a_program_without_optional_blocks_has_one_path(simulation):
-    assert simulation("wire_fast", program=SQUARE).controller.program.skipping() is None
+    assert with_block_skip(simulation("wire_fast", program=SQUARE).controller.program) is None
 
 
 @pytest.mark.parametrize("name", ["go_start", "start_here", "single_block"])
