@@ -20,8 +20,6 @@ class ManualThreading(Threading):
     """
 
     dry_run_chosen = Input(bool, source="cmd.dry_run")
-    partial = Input(bool, source="job.partial", default=False, delayed=True)
-    placed = Input(bool, source="kinematics.placed", default=False, delayed=True)
 
     threaded = Interlock("The wire is not threaded", guards=[MAY_START], remedy="Thread the wire")
     broken = Alarm(

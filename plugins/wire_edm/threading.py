@@ -5,6 +5,8 @@ from __future__ import annotations
 from enum import StrEnum, auto
 from typing import Any, ClassVar
 
+import numpy as np
+
 from softplc import (
     HOLD,
     MAY_HOME,
@@ -13,13 +15,15 @@ from softplc import (
     Event,
     Input,
     Interlock,
+    Machine,
     Output,
+    Program,
     State,
     Variable,
 )
 
 from ..discharge import DISCHARGE
-from ..motion import FEED, IN_STEP, JOG, RECALL, TETHERED, Operation
+from ..motion import FEED, IN_STEP, JOG, RECALL, TETHERED, Kind, Operation, Toolpath
 
 _IN_HAND = "The wire is being threaded or taken off"
 _CALL_OFF = "Let that finish, or press the other of wire.thread and wire.cut to call it off"
@@ -69,6 +73,9 @@ class Threading(Operation):
     probing = Input(bool, source="probe.active", default=False, delayed=True)
     moving = Input(bool, source="planner.moving", default=False, delayed=True)
     needs_tool_off = Input(bool, source="planner.needs_tool_off", default=False, delayed=True)
+    in_kerf = Input(bool, source="planner.in_kerf", default=False, delayed=True)
+    partial = Input(bool, source="job.partial", default=False, delayed=True)
+    placed = Input(bool, source="kinematics.placed", default=False, delayed=True)
     stop_pressed = Input(bool, source="cmd.stop", doc="The stop command was given")
     on_path = IN_STEP.previous()
 
@@ -110,6 +117,16 @@ class Threading(Operation):
     at_work = Variable(False)
     """To lose the wire now is a break."""
 
+    opens_with_rapid: bool
+
+    def setup(self, machine: Machine) -> None:
+        self.opens_with_rapid = False
+
+    def load(self, program: Program) -> None:
+        path = Toolpath.of(program)
+        opening = int(np.argmax(np.append(path.kinds != Kind.RAPID, True)))
+        self.opens_with_rapid = bool((path.poses[: opening + 1, :2] != path.poses[0, :2]).any())
+
     @property
     def asked_for(self) -> str:
         return str(self.action["name"]) if self.action and self.busy else ""
@@ -141,6 +158,10 @@ class Threading(Operation):
             self.kept_off = not self.wire_ok
         if event == Event.START or not plc.in_job:
             self.recall, self.need = False, Need.EITHER.value
+        # The planner sees to the wire on the way to a job that begins elsewhere.
+        from_here = event == Event.START and not (plc.job_owner or self.partial or self.placed)
+        if from_here and self.opens_with_rapid and self.in_kerf:
+            self.need = Need.OFF.value
 
     def scan(self, dt: float) -> None:
         plc, self.whole = self.plc, self.wire_ok

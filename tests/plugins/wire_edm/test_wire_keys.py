@@ -350,3 +350,17 @@ def test_after_homing_at_an_unthread_the_rapid_still_runs_without_wire(homed):
     result = sim.run_job(120)
     assert (result["state"], len(result["alarms"])) == ("complete", 1)
     assert places == near((0, 4))
+
+
+def test_a_second_program_takes_the_wire_out_of_the_kerf_before_its_opening_rapid(homed, write):
+    sim = homed("G92 X0 Y0\nG01 X0.8\nM02")
+    assert sim.run_job()["state"] == "complete"
+    x, y = place(sim)
+    second = write("second.nc", "G90 G00 X1. Y1.\nG01 X1.8\nM02")
+    sim.load(sim.machine.load_program(second, thickness=1.0))
+    assert "wire.cut" in key(sim, "cmd.home")
+    sim.press("start")
+    result = sim.run_job(sim.time_s + 120)
+    assert (result["state"], result["alarms"], sim["plc.jobs"]) == ("complete", [], 2)
+    assert (result["part"]["collisions"], result["part"]["wire_breaks"]) == (0, 0)
+    assert place(sim) == pytest.approx((x + 1.8, y + 1), abs=0.002)
