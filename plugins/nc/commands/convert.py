@@ -45,7 +45,8 @@ def _check_actions(program: Program, target: str) -> None:
     for index, words in enumerate(path.words):
         action = words.get("action")
         if action and not action.get("implied") and (name := action["name"]) not in known:
+            step = "G53" if name == "relocate" else f"a '{name}' step"
             raise InputError(
                 Origin(program.file, path.line_of_words(index)),
-                f"a '{name}' step is no path, and cannot be converted; remove it",
+                f"{step} is no path, and cannot be converted; remove it",
             )

@@ -165,8 +165,10 @@ class Control:
             raise Refusal("U and V move only between G74 and G75; add G74 above")
         if modal.system not in frame.known and not modal.incremental:
             frame.known.add(modal.system)
-            problem = "is not set, so it has the zero of G54; set it with G92 or 'work_offsets'"
-            self.warn(f"{modal.system} {problem}")
+            self.warn(
+                f"{modal.system} is not set, so it has the zero of G54; set it with G92 or "
+                "'work_offsets', unless the operator sets it on the machine"
+            )
         if "C" in values and self._rotary and not modal.incremental:
             values["C"] = self._rotary.destination(frame.reading("C"), values["C"])
         at, terms = frame.target(values, modal.incremental)
