@@ -37,7 +37,7 @@ def export(cli, *tags):
 def test_it_opens_and_exports(stamp, cli):
     result, rows = export(cli, "servo.reference", "plc.running")
     assert (rows[0][2:], rows[-1][2:]) == ([0.25, 1], [0.4, 1])
-    assert result.exit_code == ("different" in result.stderr)
+    assert (result.exit_code, "different" in result.stderr) == (0, False)
 
 
 def test_after_a_difference_device_points_are_still_as_recorded(stamp, cli):

@@ -172,17 +172,6 @@ def test_blocks_wires_devices_and_points_that_a_release_adds_are_no_change(later
     assert refusal(program=program) == ""
 
 
-def test_a_new_setting_may_get_its_value_from_a_shipped_machine_but_not_from_the_user():
-    def changes(*overrides):
-        machine = load_machine("wire_micro", overrides)
-        facts = Facts(machine, Controller(machine).engine.order)
-        assert facts.today[name].value != facts.today[name].default
-        return facts.changes(version1.recover(HASHES["wire_micro"], facts))
-
-    name = "blocks.contact.overtravel_mm"
-    assert (changes(), changes(f"{name}=0.5")) == ([], [name])
-
-
 def test_what_the_user_sets_in_a_new_block_is_a_change(later_machine):
     assert refusal("blocks.mark.force_n=11").endswith("changed in blocks.mark.force_n")
 

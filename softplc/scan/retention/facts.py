@@ -1,7 +1,7 @@
 """What a machine's description says about where the tool goes, as values that can be compared.
 
 A later release may know more facts than were saved. A new one is no change if it is at its
-default, or if the release itself has added it: a block, setting, wire, device or point.
+default, or if it belongs to a block, wire, device or point that the release itself has added.
 """
 
 from __future__ import annotations
@@ -108,10 +108,7 @@ class Facts:
         if fact.within and fact.within not in saved.values:
             return True
         if fact.file in saved.shipped:
-            if not fact.entry:
-                # Every setting that its block had was saved, so this one is new.
-                return bool(fact.within)
-            return fact.entry not in saved.shipped[fact.file].split()
+            return bool(fact.entry) and fact.entry not in saved.shipped[fact.file].split()
         # The machine did not read this file then. Either the release has named it, or the user.
         return all(is_shipped(by) for _, by, _, file in self.sources["links"] if file == fact.file)
 
