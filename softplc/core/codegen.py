@@ -14,7 +14,7 @@ from softplc.core.image import Tag
 class Function:
     def __init__(self, name: str, arguments: str = "") -> None:
         self.name = name
-        self.lines = [f"def {name}({arguments}):"]
+        self._arguments, self.lines = arguments, list[str]()
         self.namespace: dict[str, Any] = {}
         self._names: dict[int, str] = {}
 
@@ -31,7 +31,9 @@ class Function:
         self.lines += ["    " * (indent + 1) + line for line in lines]
 
     def compile(self) -> Callable[..., Any]:
-        source = "\n".join([*self.lines, "    pass"])
+        # As default arguments the bound values are locals, which are read faster than globals.
+        arguments = filter(None, [self._arguments, *(f"{name}={name}" for name in self.namespace)])
+        source = "\n".join([f"def {self.name}({', '.join(arguments)}):", *self.lines, "    pass"])
         exec(compile(source, f"<{self.name}>", "exec"), self.namespace)
         function: Callable[..., Any] = self.namespace[self.name]
         return function

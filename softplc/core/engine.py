@@ -89,6 +89,11 @@ class Engine:
         except Exception as error:
             self.halt(index, error, before)
 
+    def vet(self, index: int) -> None:
+        """Raises a WrongValueError for the first pin of a block whose value will not do."""
+        for key, pin in self._pins[index].items():
+            vet(self.order[index].node, key, pin)
+
     def halt(self, index: int, error: Exception, before: Sequence[Any]) -> None:
         """Takes the block at `index` out of the scan, with its outputs safe.
 
@@ -115,7 +120,8 @@ class Engine:
 
     def compile_run(self, stamps: list[int] | None = None) -> Callable[[int], None]:
         """With `stamps`, the function also notes the time before each block and after the last."""
-        code = Function("run", "n")
+        # Locals are quicker than built-ins, and the checks of values name these very often.
+        code = Function("run", "n, type=type, bool=bool, int=int, float=float, str=str")
         for instance in self.order:
             code.add(*self._copies(code, instance, delayed=True))
         stamp = f"{code.bind(stamps)}[%d] = {code.bind(time.perf_counter_ns)}()"
@@ -137,9 +143,8 @@ class Engine:
         instance, held = self.order[index], self._held[index]
         body = self._copies(code, instance, delayed=False)
         body.append(f"node.scan({self._period_s * instance.every!r})")
-        for key, pin in self._pins[index].items():
-            check = f"{code.bind(vet)}(node, {key!r}, {code.bind(pin)})"
-            body.append(f"if {suspicion(f'node.{key}', pin)}: {check}")
+        if doubts := [suspicion(f"node.{key}", pin) for key, pin in self._pins[index].items()]:
+            body.append(f"if {' or '.join(doubts)}: {code.bind(self)}.vet({index})")
         before = ", ".join(f"held{number}" for number in range(len(held)))
         return [
             f"node = {code.bind(instance.node)}",
