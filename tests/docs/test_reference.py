@@ -12,7 +12,7 @@ from softplc import Output, Pool, Setting, load_machine
 from softplc.core.declarations import Pin
 from softplc.machine import hookspec
 from softplc_plugins.motion import Operation, Toolpath
-from softplc_plugins.motion.follower import OWN_ACTIONS
+from softplc_plugins.motion.course import OWN_ACTIONS
 from support import ROOT
 
 FOLDER = ROOT / "docs" / "reference"

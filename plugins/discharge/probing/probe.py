@@ -2,33 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import inf, remainder
-from typing import Any, ClassVar
+from typing import Any
 
 from softplc import (
     FRESH,
-    HOLD,
     Alarm,
     Command,
     Event,
     Input,
-    InputError,
-    Origin,
     Output,
-    Parameter,
-    Program,
     Variable,
 )
 
-from ...motion import IN_STEP, Toolpath
-from . import outside, routines
-from .results import Placed
-from .routines import AXES, CLEAR_MM, MAX_SKEW_DEG, CycleError, Found, Go, Order, Routine, Touch
-from .touching import Touching
+from ...motion import IN_STEP
+from . import routines
+from .findings import Findings
+from .routines import AXES, CLEAR_MM, MAX_SKEW_DEG, CycleError, Go, Order, Touch
 
 READY_WITHIN_S = 15.0
-MIN_SPAN_MM = 1.0
 _BUTTONS = "edge", "corner", "slot", "hole", "outside", "skew", "face"
 
 
@@ -36,28 +28,13 @@ def _known(kind: Any, source: str, doc: str, unit: str = "") -> Input[Any]:
     return Input(kind, unit=unit, source=source, default=kind(), delayed=True, doc=doc)
 
 
-def _size(default: float, doc: str, low: float = 0.0) -> Parameter[float]:
-    return Parameter(default, unit="mm", low=low, high=2000, doc=doc)
-
-
-class Probe(Touching):
+class Probe(Findings):
     """Finds faces, corners, centres and skew by touching the workpiece with the tool.
 
     What a touch or a cycle travels stays as a shift of the rest of the job.
     """
 
     role_name = "probe"
-    threaded: ClassVar[bool] = False
-    """The tool runs from above the work to below it, so it has no end and cannot be lifted."""
-    actions: ClassVar[tuple[str, ...]] = ("touch", "shift", "find")
-    cycles: ClassVar[dict[str, Callable[[Order], Routine]]] = {
-        "edge": routines.edge,
-        "corner": routines.corner,
-        "slot": routines.slot,
-        "hole": routines.hole,
-        "outside": outside.centre,
-        "skew": routines.skew,
-    }
 
     ready = Input(bool, default=True, delayed=True, doc="The tool is fit to touch with")
     words: Input[dict[str, Any]] = Input(
@@ -69,15 +46,6 @@ class Probe(Touching):
         delayed=True,
         doc="The tool is on its way to the cut's entry, or back",
     )
-    at_x = Input(
-        float, unit="mm", source="kinematics.x", delayed=True, doc="The demand for the X axis"
-    )
-    at_y = Input(
-        float, unit="mm", source="kinematics.y", delayed=True, doc="The demand for the Y axis"
-    )
-    at_z = Input(
-        float, unit="mm", source="kinematics.z", delayed=True, doc="The demand for the Z axis"
-    )
     at_c = _known(float, "kinematics.c", "The demand for the C axis", "deg")
     square_c = _known(float, "work.zero_c", "C with the tool square to the table", "deg")
     work_deg = _known(float, "work.rotation_deg", "The work system's turn", "deg")
@@ -85,22 +53,6 @@ class Probe(Touching):
     path_mm = _known(float, "path.distance_mm", "The place along the path", "mm")
     in_kerf = _known(bool, "planner.in_kerf", "The threaded wire stands in a kerf")
     in_cavity = _known(bool, "planner.in_cavity", "The electrode stands in a cavity")
-
-    toward_x = Parameter(1, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
-    toward_y = Parameter(0, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
-    toward_z = Parameter(0, low=-1, high=1, doc="The way to the face: -1, 0 or 1")
-    reach_mm = Parameter(0.0, unit="mm", low=0, high=500, doc="To get beside an outside corner")
-    standoff_mm = Parameter(
-        1.0, unit="mm", low=0, high=500, doc="The tool's centre ends this far off"
-    )
-    tool_diameter_mm = Parameter(0.0, unit="mm", low=0, high=1000, doc="Allowed for in the results")
-    tool_x_mm = _size(0.0, "A rectangular electrode along X, if the diameter is 0")
-    tool_y_mm = _size(0.0, "A rectangular electrode along Y, if the diameter is 0")
-    span_mm = _size(0.0, "Along the face to a skew's second touch, with its sign", low=-2000)
-    block_x_mm = _size(0.0, "The block's rough size along X, for finding its centre")
-    block_y_mm = _size(0.0, "The block's rough size along Y, for finding its centre")
-    clearance_mm = _size(3.0, "Kept from the block on the way round it or over it", low=0.5)
-    depth_mm = _size(1.0, "An electrode touches a block's sides this far below the top", low=0.05)
     find_edge = Command("Touch one face, and stand off from it")
     find_corner = Command("Touch both faces of a corner, and stand off from it")
     find_slot = Command("Touch both walls of a slot, and go to its middle")
@@ -110,18 +62,6 @@ class Probe(Touching):
     find_face = Command("Touch the top face with the electrode, and stand off above it")
 
     active = Output(bool, doc="A touch or a cycle is under way, or is held up")
-    found = Output(bool, safe=HOLD, doc="The last cycle ran to its end, and these are its results")
-    found_x = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")
-    found_y = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")
-    found_z = Output(float, unit="mm", safe=HOLD, doc="Face, in machine coordinates")
-    found_deg = Output(float, unit="deg", safe=HOLD, doc="The face's skew, counter-clockwise")
-    size_mm = Output(
-        float, unit="mm", safe=HOLD, doc="The slot's width, the hole's diameter or the block's X"
-    )
-    size_y_mm = Output(float, unit="mm", safe=HOLD, doc="The block's size along Y")
-    finding: Output[dict[str, Any]] = Output(
-        dict, safe=HOLD, doc="The last cycle's touches, from which a work zero is set"
-    )
 
     not_ready = Alarm(
         "The tool is not ready to touch", remedy="Check that it is there, and running"
@@ -137,72 +77,7 @@ class Probe(Touching):
     """Of the present step; None for a touch."""
     travels: Variable[dict[str, float]] = Variable({})
     """What each of the program's touches travelled, by its id."""
-    results: Variable[dict[str, float]] = Variable({})
     unready_s = Variable(0.0)
-    on_floor = Variable(False)
-    """The cycle began in a cavity, so what lies below is not the top face."""
-
-    goes_on: bool
-    """The loaded program has more than one step, so it relies on where a cycle ends."""
-
-    def prepare(self, program: Program) -> None:
-        path = Toolpath.of(program)
-        for index, words in enumerate(path.words):
-            action = words.get("action", {})
-            if action.get("name") in self.actions and (why := self._objection(self._task(action))):
-                raise InputError(Origin(program.file, path.line_of_words(index)), why)
-
-    def load(self, program: Program) -> None:
-        self.goes_on = len(Toolpath.of(program)) > 1
-        electrode = program.setup.get("electrode", {})
-        sides = electrode.get("size_mm", (0.0, 0.0))
-        if diameter_mm := electrode.get("diameter_mm", sides[0]):
-            sizes = 0.0 if any(sides) else diameter_mm, *sides
-            for name, size in zip(("diameter", "x", "y"), sizes, strict=True):
-                setattr(self, f"tool_{name}_mm", float(size))
-
-    def _task(self, action: dict[str, Any]) -> dict[str, Any]:
-        """Fills in from the parameters whatever a cycle's action leaves out."""
-        if action["name"] != "find":
-            return action
-        # A diameter that is entered over a job's rectangle is a ball or a pin in its place.
-        sides = [0.0, 0.0] if self.tool_diameter_mm else [self.tool_x_mm, self.tool_y_mm]
-        order = {
-            "toward": [self.toward_x, self.toward_y, self.toward_z],
-            "reach_mm": self.reach_mm,
-            "standoff_mm": self.standoff_mm,
-            "radius_mm": self.tool_diameter_mm / 2,
-            "tool_mm": sides,
-            "threaded": self.threaded,
-            "span_mm": self.span_mm if action["cycle"] == "skew" else 0.0,
-            "block_mm": [self.block_x_mm, self.block_y_mm],
-            "clearance_mm": self.clearance_mm,
-            "depth_mm": self.depth_mm,
-        }
-        return {"name": "find", "order": order | {k: v for k, v in action.items() if k != "name"}}
-
-    def _objection(self, task: dict[str, Any]) -> str:
-        if task["name"] == "shift":
-            return self._lacking("".join(axis for axis in "xyz" if task.get(axis)))
-        cycle = task["order"]["cycle"] if "order" in task else "edge"
-        toward = task["order"]["toward"] if "order" in task else task["direction"]
-        named = "".join(axis for axis, part in zip("xyz", toward, strict=True) if part)
-        if cycle not in self.cycles:
-            return f"this machine has no '{cycle}' cycle; remove it"
-        if cycle == "corner" and named != "xy":
-            return "a corner needs a direction in both X and Y, and none in Z"
-        if cycle == "skew" and abs(task["order"]["span_mm"]) < MIN_SPAN_MM:
-            return f"give 'span_mm', from one touch to the next, as {MIN_SPAN_MM:g} mm or more"
-        if cycle == "outside" and not all(task["order"]["block_mm"]):
-            return "give the block's rough size, as 'block_x_mm' and 'block_y_mm'"
-        if cycle == "outside" and not self.threaded:
-            return self._lacking("xyz")
-        if cycle in ("edge", "slot", "ring", "skew", "outside"):
-            allowed = "xyz" if cycle == "edge" else "xy"
-            if not named or ("order" in task and (len(named) > 1 or named not in allowed)):
-                return f"give one direction to touch in, along {' or '.join(allowed.upper())}"
-            return self._lacking("xy" if cycle in ("skew", "outside") else named)
-        return self._lacking("xy")
 
     def _obstacle(self, order: dict[str, Any]) -> str:
         """Why a cycle cannot begin from where the tool stands."""
@@ -213,10 +88,6 @@ class Probe(Touching):
         if self.in_cavity and travels:
             return "the electrode is in a cavity, and would run into its wall; lift it out first"
         return ""
-
-    def _lacking(self, needed: str) -> str:
-        missing = [axis.upper() for axis in needed if axis not in self.axes]
-        return f"this machine has no {missing[0]} axis, which this needs" if missing else ""
 
     def changed(self, event: Event) -> None:
         if event == Event.START:
@@ -232,9 +103,6 @@ class Probe(Touching):
         if not self.plc.in_job or (event == Event.START and self.plc.job_owner != self.name):
             self.task = {}
         self._publish()
-
-    def summary(self) -> dict[str, Any]:
-        return {"found": self.results} if self.results else {}
 
     def _button(self) -> str:
         basic = self.find_edge or self.find_corner or self.find_slot or self.find_hole
@@ -389,25 +257,8 @@ class Probe(Touching):
         elif isinstance(step, Go):
             self.length = self._aim((step.to - self._from_start()).round(9).tolist(), step.known)
         else:
-            self._report(order, step)
+            self._report(order, step, self._from_start(), self._turn_deg)
             self._finish()
-
-    def _report(self, order: Order, found: Found) -> None:
-        x, y, z, *_ = self._from_start()
-        here = Placed(complex(self.at_x, self.at_y), self.at_z, self._turn_deg)
-        began = here._replace(flat=here.flat - complex(x, y) * here.turn, z=here.z - z)
-        tags, finding = began.results(found, complex(x, y))
-        if self.on_floor or (order.cycle == "edge" and order.toward[2] > 0):
-            finding.pop("z", None)
-        self.finding = finding | {"number": self.finding.get("number", 0) + 1}
-        self._keep(tags)
-        self.plc.note(self, f"{order.cycle}: {self.results}")
-
-    def _keep(self, found: dict[str, float]) -> None:
-        for key, value in found.items():
-            setattr(self, key, value)
-        self.found = True
-        self.results = {k.removeprefix("found_"): round(v, 5) for k, v in sorted(found.items())}
 
     def _finish(self) -> None:
         self.task, self.active = {}, False

@@ -5,12 +5,12 @@ from __future__ import annotations
 from math import hypot, isfinite
 from typing import Any
 
-from softplc import Input, Parameter, State
+from softplc import Input, State
 
 from ..pools import JOG
 from ..work.frame import PLACED, Frame
-from .mover import Mover
 from .rules import RefusedError, Waypoint
+from .sequencer import Sequencer
 from .track import Place
 
 MAX_WAYPOINTS = 1000
@@ -21,14 +21,10 @@ def _work(key: str, unit: str) -> Input[float]:
     return Input(float, unit=unit, source=f"work.{key}", default=0.0, delayed=True, doc=doc)
 
 
-class Keys(Mover):
+class Keys(Sequencer):
     may_jog = JOG.previous()
     zero_x, zero_y, zero_z = _work("zero_x", "mm"), _work("zero_y", "mm"), _work("zero_z", "mm")
     zero_c, turn_deg = _work("zero_c", "deg"), _work("turn_deg", "deg")
-
-    speed_mm_s = Parameter(
-        10.0, unit="mm/s", low=0.001, high=500, doc="Of a go-to, where no metal can be met"
-    )
 
     def _check_state(self, *, homed: bool) -> None:
         plc = self.plc

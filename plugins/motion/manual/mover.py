@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import dist, hypot, inf
 from typing import Any, NamedTuple
 
-from softplc import Machine, Output, Variable
+from softplc import Machine, Output, Parameter, Variable
 
 from ..pools import CONTACT_SPEED, MAY_MOVE
 from ..ramps import approach_speed, ramp_speed
@@ -25,6 +25,10 @@ class Leg(NamedTuple):
 class Mover(Surroundings):
     contact_speed_mm_s = CONTACT_SPEED.previous()
     may_move = MAY_MOVE.previous()
+
+    speed_mm_s = Parameter(
+        10.0, unit="mm/s", low=0.001, high=500, doc="Of a go-to, where no metal can be met"
+    )
 
     orders: Output[dict[str, Any]] = Output(dict, doc="What the axes must do in this scan")
 
