@@ -27,6 +27,7 @@ test: $(READY)
 
 campaign: $(READY)
 	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
+	PYTHONPATH=tests $(BIN)/python -m campaign --keys --runs 40
 	PYTHONPATH=tests $(BIN)/python -m campaign.kills --kills 50
 
 day: $(READY)

@@ -1,6 +1,7 @@
 """The long campaign: `make campaign`."""
 
 import collections
+import functools
 import multiprocessing
 import sys
 
@@ -8,13 +9,15 @@ import click
 
 from campaign.inspector import ViolationError
 from campaign.jobs import JOBS
+from campaign.key_trial import MACHINES, KeyTrial
 from campaign.trial import Trial
 
 
-def run_one(case):
-    trial = Trial(*case)
+def run_one(kind, case):
+    trial = kind(*case)
     try:
-        return case, len(trial.script), trial.run(), ""
+        off_mm = trial.run()
+        return case, len(trial.script), off_mm, ""
     except ViolationError as error:
         return case, len(trial.script), 0.0, f"{error}: {' '.join(trial.script)}"
 
@@ -22,15 +25,18 @@ def run_one(case):
 @click.command()
 @click.option("--runs", default=1000)
 @click.option("--first-seed", default=0)
-@click.option("--machine", "machines", multiple=True, default=list(JOBS))
+@click.option("--machine", "machines", multiple=True)
+@click.option("--keys", is_flag=True, help="Press every key, with a block clamped askew.")
 @click.option("--workers", type=int)
-def main(runs, first_seed, machines, workers):
+def main(runs, first_seed, machines, keys, workers):
+    machines = machines or list(MACHINES if keys else JOBS)
+    run = functools.partial(run_one, KeyTrial if keys else Trial)
     cases = [
         (machines[seed % len(machines)], seed) for seed in range(first_seed, first_seed + runs)
     ]
     passed, worst_mm, events, failures = collections.Counter(), {}, 0, 0
     with multiprocessing.Pool(workers) as pool:
-        for (name, seed), count, off_mm, failure in pool.imap_unordered(run_one, cases):
+        for (name, seed), count, off_mm, failure in pool.imap_unordered(run, cases):
             events += count
             worst_mm[name] = max(worst_mm.get(name, 0.0), off_mm)
             passed[name] += not failure

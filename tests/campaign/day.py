@@ -39,14 +39,16 @@ class Day:
 
     program: str
     standoff_mm: float
-    thickness_mm = None
+    thickness_mm = depth_mm = None
+    corners = ()
+    """Of a wire's programmed path."""
 
-    def __init__(self, name, seed):
+    def __init__(self, name, seed, overrides=()):
         self.draw = draw = random.Random(f"day:{name}:{seed}")
         at = [draw.choice((-1, 1)) * draw.uniform(0, 15), draw.uniform(3, 15)]
         self.corner = [true + draw.uniform(-GUESS_MM, GUESS_MM) for true in at]
-        block = {"at": at, "size_mm": BLOCK_MM, "angle_deg": draw.uniform(-3, 3)}
-        machine = load_machine(name, self.clamp(block))
+        self.block = {"at": at, "size_mm": BLOCK_MM, "angle_deg": draw.uniform(-3, 3)}
+        machine = load_machine(name, [*self.clamp(self.block), *overrides])
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "job").write_text(self.program)
             options = {"thickness": self.thickness_mm} if self.thickness_mm else {}
@@ -193,6 +195,7 @@ class WireDay(Day):
         "G90\nG00 X6.4 Y4.4\nG42 G01 X7. Y5.\nG01 X8.\nG01 Y5.8\nG01 X7.\nG01 Y5.\n"
         "G40 G01 X6.4 Y4.4\nM02\n"
     )
+    corners = 6.4 + 4.4j, 7 + 5j, 8 + 5j, 8 + 5.8j, 7 + 5.8j, 7 + 5j
     thickness_mm = 1.0
     standoff_mm = 0.8
 
@@ -237,12 +240,13 @@ class SinkerDay(Day):
         "version: 1\ncycle: cavity\nsize_mm: [1.5, 1.5]\ndepth_mm: 0.15\nundersize_mm: 0.09\n"
         "ra_um: 3.2\nholes: {columns: 1, rows: 1, first_mm: [7, 5]}\n"
     )
+    depth_mm = 0.15
     standoff_mm = 1.2
 
     def clamp(self, block):
-        top_mm = self.draw.uniform(-6, -2)
-        self.top_mm = top_mm + self.draw.uniform(-GUESS_MM, GUESS_MM)
-        return [f"plant.stock.block={block | {'top_mm': top_mm}}"]
+        block["top_mm"] = self.draw.uniform(-6, -2)
+        self.top_mm = block["top_mm"] + self.draw.uniform(-GUESS_MM, GUESS_MM)
+        return [f"plant.stock.block={block}"]
 
     def set_up(self):
         x, y = self.corner
@@ -278,7 +282,9 @@ class SinkerDay(Day):
         if len(part["on_block"]) != 1:
             self.fail(f"these cavities were sunk: {part['on_block']}")
         cavity = part["on_block"][0] | {"size_mm": [part["width_mm"], part["length_mm"]]}
-        return max(outline_error_mm(cavity, (7, 5), (1.5, 1.5)), abs(cavity["depth_mm"] - 0.15))
+        return max(
+            outline_error_mm(cavity, (7, 5), (1.5, 1.5)), abs(cavity["depth_mm"] - self.depth_mm)
+        )
 
 
 DAYS = {"wire_slow": WireDay, "wire_fast": WireDay, "sinker_cnc": SinkerDay}
