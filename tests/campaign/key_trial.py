@@ -22,6 +22,8 @@ MACHINES = {
 }
 BURSTS_IN_THE_JOB = 5
 PATIENCE_S = 150
+RINGS_S = 0.03
+"""A slide that has stood for this long is not merely at the turn of a swing."""
 
 
 class KeyTrial:
@@ -44,6 +46,8 @@ class KeyTrial:
         self.inspector = Inspector(sim.plant, job)
         self.inspector.commanded()
         self.breaks_allowed, self.on_the_job = 0, False
+        self.rests_at, self.rests_since_s = self._place(), 0.0
+        self.line_reached, self.backwards = 0, False
 
     def run(self):
         """How far the part is from the drawing. Raises ViolationError."""
@@ -76,12 +80,14 @@ class KeyTrial:
             self.fail("a collision")
         if self.is_wire and self.sim.truth("wire.breaks") > self.breaks_allowed:
             self.fail("a broken wire")
+        if self._has_moved(self.rests_at, STILL_MM / 4):
+            self.rests_at, self.rests_since_s = self._place(), self.sim.time_s
 
     def _place(self):
         return [position.read() for position in self.inspector.positions]
 
-    def _has_moved(self, since):
-        return max(abs(a - b) for a, b in zip(since, self._place(), strict=True)) > STILL_MM
+    def _has_moved(self, since, by_mm):
+        return math.dist(since, self._place()) > by_mm
 
     def fail(self, what):
         raise ViolationError(f"{what}, by {self.sim.time_s:.3f} s")
@@ -113,9 +119,9 @@ class KeyTrial:
         # `work_removed` would be a lie. Both are pressed only during the job.
         if key in ("cmd.start", "planner.work_removed") and not (self.on_the_job and sim.powered):
             return
-        before = self._place()
         sim.step(5)
-        idle = not (sim["planner.moving"] or sim["plc.running"] or self._has_moved(before))
+        before, settled = self._place(), sim.time_s > self.rests_since_s + RINGS_S
+        idle = settled and not (sim["planner.moving"] or sim["plc.running"])
         values, heard = writes(key, self.draw), len(sim.notices)
         self.script.append(f"{values}@{sim.time_s:.3f}")
         sim.controller.write(values)
@@ -123,7 +129,7 @@ class KeyTrial:
         refused = [notice.text for notice in sim.notices[heard:] if notice.kind == "refused"]
         if idle and refused and not any("the move was ended" in text for text in refused):
             sim.wait(0.15)
-            if self._has_moved(before):
+            if self._has_moved(before, STILL_MM):
                 self.fail(f"the machine moved although {key} was refused")
         elif self.draw.random() < 0.5:
             sim.wait(10 ** self.draw.uniform(-2.5, -0.5))
@@ -227,13 +233,19 @@ class KeyTrial:
             ),
             self._start,
         )
+        if not self.backwards:
+            self.line_reached = max(self.line_reached, sim["path.line"])
 
     def _start(self):
         sim = self.sim
         if not (self.on_the_job and sim["plc.in_job"]):
             self.on_the_job = False
             self.set_up()
-            self.script.append(f"a new start@{sim.time_s:.3f}")
+            ways = [{}, {"job.from_line": self.line_reached}]
+            way = self.draw.choice(ways + [{"job.backwards": True}] * self.is_wire)
+            self.backwards = "job.backwards" in way
+            self.script.append(f"a new start {way}@{sim.time_s:.3f}")
+            sim.controller.write(way)
             self.wait_while(lambda: not sim["plc.can_start"], 5)
             self.press("cmd.start")
             self.on_the_job = sim["plc.in_job"]
