@@ -25,7 +25,7 @@ def test_a_command_that_was_left_out_is_named():
         writes("wire.anneal", random.Random(0))
 
 
-@pytest.mark.parametrize(("seed", "machine"), enumerate(MACHINES))
+@pytest.mark.parametrize(("seed", "machine"), list(enumerate(MACHINES)))
 def test_every_key_among_faults_leaves_the_part_right(machine, seed):
     assert KeyTrial(machine, seed).run() <= 0.005
 
