@@ -20,9 +20,7 @@ MAX_WARNINGS = 20
 
 def _unclaimed(options: dict[str, Any], machine: Machine) -> dict[str, Any]:
     """A plugin that has a --scale of its own applies it itself, and it must not be done twice."""
-    answers = machine.plugins.results("softplc_program_options")
-    claimed = {option.name for plugin, offered in answers if plugin != "nc" for option in offered}
-    return {name: value for name, value in options.items() if name not in claimed}
+    return {name: value for name, value in options.items() if machine.plugin_of_flag(name) == "nc"}
 
 
 class Job:

@@ -13,7 +13,7 @@ from softplc.hmi.events import Events
 from softplc.hmi.outlines import Outlines
 from softplc.hmi.programs import ProgramFolder, program_number
 from softplc.hmi.service_tags import ServiceTags
-from softplc.hmi.transform import TRANSFORMS, show_transform, with_transform
+from softplc.hmi.transform import TRANSFORMS, is_built_in, show_transform, with_transform
 from softplc.scan.client import ScanClient
 
 
@@ -57,8 +57,7 @@ class Loader:
     def _loaded_file(self) -> Path:
         if not self.loaded:
             raise ValueError("no program is loaded")
-        answers = self._scan.machine.plugins.results("softplc_program_options")
-        if not TRANSFORMS.keys() <= {option.name for _, options in answers for option in options}:
+        if not all(is_built_in(self._scan.machine, option) for option in TRANSFORMS):
             raise ValueError("this machine's programs cannot be turned, mirrored or scaled")
         return Path(self.loaded.program.file)
 
@@ -100,7 +99,8 @@ class Loader:
         """The scan has this program now."""
         name = Path(compiled.program.file).name
         self.loaded, self.loads, self._own.loaded = compiled, self.loads + 1, program_number(name)
-        show_transform(compiled.program.options, self._own)
+        machine, options = self._scan.machine, compiled.program.options
+        show_transform({k: v for k, v in options.items() if is_built_in(machine, k)}, self._own)
         self._events.clear_refusal()
         self._events.tell("program", name, f"Loaded; SHA-256 {compiled.program.digest[:16]}")
 

@@ -6,10 +6,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from softplc.hmi.service_tags import ServiceTags
+from softplc.machine.clashes import is_shipped
+from softplc.machine.machine import Machine
 
 _MIRRORS = (None, "x", "y")
 TRANSFORMS = {"rotate": 0.0, "mirror": None, "scale": 1.0}
 """Each program option, with the value that changes nothing."""
+
+
+def is_built_in(machine: Machine, option: str) -> bool:
+    """Another plugin's option of the same name may mean anything, and is left to that plugin."""
+    return is_shipped(machine.plugins, machine.plugin_of_flag(option))
 
 
 def with_transform(options: Mapping[str, Any], own: ServiceTags) -> dict[str, Any]:

@@ -180,6 +180,12 @@ class Machine:
         name = self.description.blocks[block.name].device or ""
         return self.devices.get(name.partition(".")[0])
 
+    def plugin_of_flag(self, name: str) -> str:
+        """The plugin that reads this program option, if any does. A shipped one yields."""
+        answers = self.plugins.results("softplc_program_options")
+        offering = [by for by, options in answers if any(o.name == name for o in options)]
+        return min(offering, key=lambda by: clashes.is_shipped(self.plugins, by), default="")
+
     def wired_to(self, block: Block, pin: str) -> str:
         """The tag that the description wires to a pin; empty if it names none."""
         wired = self.description.blocks[block.name].wire.get(pin)

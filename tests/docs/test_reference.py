@@ -13,6 +13,7 @@ from softplc.core.declarations import Pin
 from softplc.machine import hookspec
 from softplc_plugins.motion import Operation, Toolpath
 from softplc_plugins.motion.course import OWN_ACTIONS
+from softplc_plugins.motion.pools import AXIS_MM, AXIS_REPORT
 from support import ROOT
 
 FOLDER = ROOT / "docs" / "reference"
@@ -75,6 +76,8 @@ def test_every_pool_is_exported_once_and_read_as_it_is_declared(pages):
     shipped = pages.shipped
     exported = {pool.pool: pool for pool in shipped.POOLS.values()}
     assert len(exported) == len(shipped.POOLS)
+    # Only the axes and the planner, of one plugin, meet in these.
+    exported |= {pool.pool: pool for pool in (AXIS_MM, AXIS_REPORT)}
     for kind in (*shipped.BLOCKS.owners.values(), *shipped.MODELS.owners.values()):
         for key, pool in kind.declared(Pool):
             same = {"delayed": pool.delayed}

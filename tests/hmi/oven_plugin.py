@@ -2,6 +2,7 @@
 
 import os
 
+import click
 import numpy as np
 
 from softplc import (
@@ -64,6 +65,11 @@ def softplc_extensions():
         Panel("Heat", {"Batches": "oven.batches"}),
         Plot("Tray", {"Arm": ("oven.rings", "oven.turns")}, lambda _: {"Arm": np.eye(2)}),
     ]
+
+
+@hookimpl
+def softplc_program_options():
+    return [click.Option(["--scale"]), click.Option(["--fan"], is_flag=True, default=None)]
 
 
 @hookimpl

@@ -69,7 +69,7 @@ arrays:
     lines: [required, "Each row's line in the program"]
     word_index: [required, "For each row, the place of its process words in `data[\"words\"]`"]
     stations: [added by the follower, "The distance along the path at each pose, as `path.distance_mm` counts it. It is there by the time of `load`"]
-  private: [bends, contour_arcs, contour_poses, contour_rows, cutting_left, legs, limits, wear_mm]
+  private: [bends, contour_arcs, contour_poses, contour_rows, cutting_left, hull, legs, limits, wear_mm]
 
 data:
   about: "`program.data` holds plain data for the blocks: whatever JSON can hold."
@@ -80,8 +80,7 @@ data:
     lower_guide_mm: [optional, "From the lower guide to the bottom face, in place of the machine's setting"]
     upper_guide_mm: [optional, "From the bottom face to the upper guide, in place of the machine's setting"]
     placing: [optional, "How the path lies in the work systems, which `Placing.of(program)` reads. If absent, the job starts where the axes stand"]
-    skippable: [optional, "True if the option `block_skip` would give another path"]
-    cannot_skip: [optional, "Why the program cannot be run with block skip. Otherwise the core keeps that path under keys that begin with `skipping/`"]
+    skippable: [optional, "True if the option `block_skip` would give another path. The core then uses `cannot_skip` and the keys that begin with `skipping/` for itself"]
     top_z: [optional, "Z of the workpiece's top face on a sinker. If absent, 0"]
     planned: [optional, "True if a sinker's path already allows for the gap and the wear. Otherwise `sinker_edm` adds both"]
   private: [conditions, ends_in_stock, room, z_room]

@@ -32,7 +32,7 @@ class Types:
         """The types behind each name that the shipped machines use."""
         for machine in MACHINES:
             for name, entry in getattr(machine.description, key).items():
-                self.used_as[general(name)].add(entry.type)
+                self.used_as[general(name)].add(entry.type.rpartition(".")[2])
 
     def heading(self, name: str) -> str:
         return f"### `{name}` ({self.plugin[name]})"

@@ -12,7 +12,7 @@ from softplc.core.declarations import Command, Interlock, Parameter
 from softplc.core.image import Tag, Terminal
 from softplc.hmi.display import Panel, Plot, Readout, Shares, tags_in
 from softplc.hmi.tag_server import TagServer
-from softplc.hmi.transform import TRANSFORMS
+from softplc.hmi.transform import TRANSFORMS, is_built_in
 from softplc.machine.machine import Machine
 
 _KINDS = {Command: "command", Parameter: "parameter", Alarm: "alarm", Interlock: "interlock"}
@@ -21,7 +21,8 @@ _AXES = {f"axis.{letter}": rank for rank, letter in enumerate("xyzuvwabc")}
 
 def program_options(machine: Machine) -> dict[str, click.Option]:
     answers = machine.plugins.results("softplc_program_options")
-    return {str(option.name): option for _, options in answers for option in options}
+    offered = ((by, str(option.name), option) for by, options in answers for option in options)
+    return {name: option for by, name, option in offered if by == machine.plugin_of_flag(name)}
 
 
 def describe(tag_server: TagServer) -> dict[str, Any]:
@@ -55,8 +56,10 @@ def describe(tag_server: TagServer) -> dict[str, Any]:
                 "help": option.help,
                 "choices": [str(choice) for choice in getattr(option.type, "choices", [])],
                 "value": str(tag_server.loader.options.get(name, "")),
-                # These have their own keys, which no later load inherits.
-                "hidden": name in TRANSFORMS or option.is_flag,
+                # These have their own keys. But one that `run` was given holds for every load.
+                "hidden": name in (*TRANSFORMS, "block_skip")
+                and is_built_in(machine, name)
+                and name not in tag_server.loader.options,
             }
             for name, option in program_options(machine).items()
             # A browser must not name files on the controller.

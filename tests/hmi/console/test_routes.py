@@ -161,3 +161,12 @@ def test_a_real_machine_has_no_practice_keys_and_this_one_no_mdi(oven):
     assert oven.http("GET", "/console/practice")[0] == 404
     assert oven.http("POST", "/console/practice", {"key": "new_workpiece"})[0] == 404
     assert oven.http("POST", "/api/mdi", {"text": "G00 X1."})[0] == 404
+
+
+def test_a_plugin_s_own_options_stay_in_the_console_and_are_no_transform(oven):
+    shown = {o["name"] for o in oven.get("/console/layout")["options"] if not o["hidden"]}
+    assert shown == {"scale", "fan"}
+    oven.http("PUT", "/api/programs/loaf", "bake")
+    assert oven.http("POST", "/api/load", {"name": "loaf", "options": {"scale": "large"}})[0] == 200
+    assert (oven["hmi.scale"], oven["hmi.transformed"]) == (1, "")
+    assert oven.http("DELETE", "/api/programs/loaf")[0] < 300
