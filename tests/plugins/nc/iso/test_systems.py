@@ -195,6 +195,11 @@ def test_a_called_file_has_blocks_to_skip_too():
     assert ends(Toolpath.of(program)) == near([(1, 0)])
 
 
+def test_convert_refuses_g53_by_its_name(cli, write):
+    file = write("part.iso", "G01 X1.\nG53 G00 X5.\nM02")
+    assert "part.iso:2: G53 is no path" in cli("convert", "wire_fast", file, "--to", "iso").stderr
+
+
 def test_the_commands_skip_and_convert_keeps_an_optional_stop(cli, write):
     file = write("part.iso", "G01 X1. M01\n/G01 X7.\nM02")
     assert "X 0.000 to 7.000" in cli("path", "wire_fast", file).output
