@@ -200,7 +200,7 @@ class Axis(Homing):
         keys = (
             (self.step_plus, "step_plus", {"by": self.step, "speed_mm_s": self.jog_speed}),
             (self.step_minus, "step_minus", {"by": -self.step, "speed_mm_s": self.jog_speed}),
-            (self.go, "go", {"work": self.goal}),
+            (self.go, "go", {"work": {self.letter: self.goal}}),
         )
         return [
             {"command": f"{self.name}.{key}", "axis": self.letter, **move}

@@ -14,7 +14,7 @@ from softplc import (
 from ..pools import (
     MOVE_REQUEST,
 )
-from .keys import Keys
+from .keys import Keys, joined
 from .rules import RefusedError
 from .states import Doing
 
@@ -41,7 +41,7 @@ class ByHand(Keys):
         if halting and self.by_hand:
             self._break_off("")
         for request in (
-            *(r for report in reports for r in report.get("asks", ())),
+            *joined([ask for report in reports for ask in report.get("asks", ())]),
             *self.requests.values(),
         ):
             if halting:

@@ -21,6 +21,15 @@ def _work(key: str, unit: str) -> Input[float]:
     return Input(float, unit=unit, source=f"work.{key}", default=0.0, delayed=True, doc=doc)
 
 
+def joined(asks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The go keys that are pressed in one scan make one move."""
+    goes = [ask for ask in asks if "work" in ask]
+    if len(goes) < 2:
+        return asks
+    goals = {letter: at for ask in goes for letter, at in ask["work"].items()}
+    return [goes[0] | {"work": goals}, *(ask for ask in asks if "work" not in ask)]
+
+
 class Keys(Sequencer):
     may_jog = JOG.previous()
     zero_x, zero_y, zero_z = _work("zero_x", "mm"), _work("zero_y", "mm"), _work("zero_z", "mm")
@@ -80,29 +89,25 @@ class Keys(Sequencer):
 
     def _goals(self, request: dict[str, Any], here: Place) -> list[dict[int, float]]:
         letters = self.letters
-        points = [self._of_work(request, here)] if "work" in request else request.get("to", [])
+        goals = request.get("work")
+        points = [self._of_work(goals, here)] if goals else request.get("to", [])
         if len(points) > MAX_WAYPOINTS:
             raise RefusedError(f"it has more than {MAX_WAYPOINTS} waypoints")
         if not all(isfinite(at) for point in points for at in point.values()):
             raise RefusedError("a coordinate is not a number")
         return [{letters[k]: float(at) for k, at in p.items() if k in letters} for p in points]
 
-    def _of_work(self, request: dict[str, Any], here: Place) -> dict[str, float]:
+    def _of_work(self, goals: dict[str, float], here: Place) -> dict[str, float]:
         """In a turned system, X and Y both move so that one work coordinate changes."""
-        letter, goal = request["axis"], request["work"]
-        moved = {letter: goal}
-        if letter in tuple(PLACED):
-            frame = Frame(self.zero_x, self.zero_y, self.zero_z, self.zero_c, self.turn_deg)
-            place = frame.to_work(
-                [here[self.letters[k]] if k in self.letters else 0 for k in PLACED]
-            )
-            place[PLACED.index(letter)] = goal
-            named = "xy" if letter in "xy" else letter
-            moved = {
-                k: at for k, at in zip(PLACED, frame.to_machine(place), strict=True) if k in named
-            }
-        index = self.letters[letter]
-        return moved | {letter: self.axes[index].destination(here[index], moved[letter])}
+        letters = self.letters
+        frame = Frame(self.zero_x, self.zero_y, self.zero_z, self.zero_c, self.turn_deg)
+        stands = frame.to_work([here[letters[k]] if k in letters else 0 for k in PLACED])
+        place = frame.to_machine([goals.get(k, at) for k, at in zip(PLACED, stands, strict=True)])
+        named = {*goals, *("xy" if "x" in goals or "y" in goals else "")}
+        moved = goals | {k: at for k, at in zip(PLACED, place, strict=True) if k in named}
+        return moved | {
+            k: self.axes[letters[k]].destination(here[letters[k]], moved[k]) for k in goals
+        }
 
     def _check_travel(self, here: Place, route: list[Waypoint]) -> None:
         for index, (axis, report) in enumerate(zip(self.axes, self._reports(), strict=True)):

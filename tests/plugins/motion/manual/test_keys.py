@@ -30,6 +30,20 @@ def test_presses_beyond_the_queue_are_refused_one_by_one():
     assert sim["axis.x.command"] == pytest.approx((150 - refused) * 0.01)
 
 
+@pytest.mark.parametrize(("turn_deg", "expected"), [(0, [2, 1]), (90, [-1, 2])])
+def test_go_keys_that_are_pressed_together_make_one_move(turn_deg, expected):
+    sim = homed()
+    sim["axis.x.set_work"] = sim["axis.y.set_work"] = True
+    sim.step(2)
+    sim["work.rotation_deg"] = turn_deg
+    sim.step(3)
+    sim["axis.x.goal"], sim["axis.y.goal"] = 2, 1
+    sim["axis.x.go"] = sim["axis.y.go"] = True
+    settle(sim)
+    assert not sim["plc.refusal"]
+    assert place(sim, "xy") == pytest.approx(expected, abs=0.0003)
+
+
 def test_a_goal_in_a_turned_system_is_reached_in_a_straight_line():
     sim = homed()
     sim["axis.x.set_work"] = sim["axis.y.set_work"] = True
