@@ -79,12 +79,15 @@ class Legs(Cursor):
         """Enters a leg, or the place where the job is to begin if the time for that has come."""
         if self.pending and self.course.leg(leg)[0] >= self.pending.get("set_up_rows", 0):
             beginning, self.pending = self.pending, {}
-            self._begin_at(beginning["row"], beginning.get("tool_mm"))
+            self._begin_at(beginning["row"], beginning.get("tool_mm"), "enters" in beginning)
         else:
             self._enter(leg)
 
-    def _begin_at(self, row: int, tool_mm: float | None) -> None:
-        """Jumps to the entry of a row's cut, or to `tool_mm` if the tool stands in that cut."""
+    def _begin_at(self, row: int, tool_mm: float | None, enters: bool) -> None:
+        """Jumps to the entry of a row's cut, or to `tool_mm` if the tool stands in that cut.
+
+        With `enters`, the row itself becomes the entry.
+        """
         course = self.course
         first = last = target = course.leg_of(row)
         while first and not course.is_open(first):
@@ -100,7 +103,7 @@ class Legs(Cursor):
         self.jumped = True
         if self.distance_mm:
             self._reach()
-        if course.is_open(target):
+        if enters or course.is_open(target):
             self.entry_mm = self.floor_mm = self.distance_mm
             return
         if tool_mm is None or not self.entry_mm <= tool_mm <= course.station(course.leg(last)[0]):

@@ -54,6 +54,9 @@ class Job(StartPoint):
     in_kerf = Input(
         bool, source="planner.in_kerf", default=False, delayed=True, doc="The wire is in a kerf"
     )
+    kerf: Input[list[Any]] = Input(
+        list, source="planner.kerf", default=[], delayed=True, doc="The last kerf that was cut"
+    )
 
     from_line = Parameter(
         0, low=0, high=2**31 - 1, doc="The next job begins at the first move from this line on"
@@ -153,7 +156,7 @@ class Job(StartPoint):
             if self.action or self.approaching or self.returning:
                 self._watch_job()
         elif self.from_line or self.from_pass or self.backwards:
-            choices = [self.from_line, self.from_pass, self.backwards, self.in_kerf]
+            choices = [self.from_line, self.from_pass, self.backwards, self.in_kerf, not self.kerf]
             if choices != self.planned_for:
                 self._plan()
                 self.planned_for = choices
@@ -210,4 +213,7 @@ class Job(StartPoint):
             row = row_of_pass(course.path, self.from_pass)
         tool_mm = last.get("stopped_mm") if self.in_kerf else None
         touched = after_touches(course, row, self.touches, last.get("touches", {}))
+        # Where nothing has been cut, a tool that can be threaded anywhere has no kerf to follow.
+        if self.opposites and not (self.kerf or self.in_kerf):
+            return {"row": row, "enters": True, **touched}
         return {"row": row, "tool_mm": tool_mm, **touched}

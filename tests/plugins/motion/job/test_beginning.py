@@ -59,9 +59,21 @@ def test_after_an_abort_it_goes_on_at_the_line_in_the_same_place(simulation, mac
 
 
 @pytest.mark.parametrize("machine", WIRES)
-def test_with_no_kerf_to_follow_it_stops_and_says_why(simulation, machine):
-    sim = simulation(machine, program=SQUARE.replace("X0.5", "X2."), thickness=1)
+@pytest.mark.parametrize("side_mm", [0.4, 2.0])
+def test_on_uncut_work_the_wire_is_threaded_at_the_line(simulation, machine, side_mm):
+    sim = simulation(machine, program=f"G92X0Y0\nG01X{side_mm}\nG01Y0.3\nM02", thickness=1)
     sim.home()
+    burnt, sim["job.from_line"] = sparks(sim), 3
+    result = sim.run_job(120)
+    assert (result["state"], result["alarms"], sim.truth("wire.breaks")) == ("complete", [], 0)
+    off_mm = distance_to_polyline(np.array(burnt)[:, 1:], [(side_mm, 0), (side_mm, 0.3)])
+    assert off_mm.max() < 0.002
+
+
+@pytest.mark.parametrize("machine", WIRES)
+def test_where_the_kerf_ends_before_the_line_it_stops_and_says_why(simulation, machine):
+    sim = simulation(machine, program=SQUARE.replace("X0.5", "X2."), thickness=1)
+    abort_when(sim, lambda: sim["path.x"] > 0.4)
     burnt, sim["job.from_line"] = sparks(sim), 4
     start(sim)
     sim.until("plc.fault")
