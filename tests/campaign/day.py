@@ -261,13 +261,8 @@ class SinkerDay(Day):
 
     def dry_run(self):
         """Above the work, since there is no cavity yet to go into."""
-        self.raise_zero(0.5)
+        self.sim["dry_run_lift.height_mm"] = 0.5
         super().dry_run()
-        self.raise_zero(-0.5)
-
-    def raise_zero(self, by_mm):
-        self.sim["axis.z.work_value"] = self.sim["axis.z.work_position"] - by_mm
-        self.press("axis.z.set_work")
 
     def line_to_restart(self):
         return self.sim["path.line"]
