@@ -39,6 +39,7 @@ from .process import Process
 from .ramps import approach_speed, ramp_speed
 from .toolpath import Column, Floats, Kind, PathBuilder, Placing, Toolpath
 from .work.frame import Frame
+from .work.pins import standing
 
 __all__ = [
     "ACTION_DONE",
@@ -84,4 +85,5 @@ __all__ = [
     "Toolpath",
     "approach_speed",
     "ramp_speed",
+    "standing",
 ]

@@ -15,16 +15,12 @@ from ..motion import (
     WAY_OUT,
     WORK_TOP,
     Axis,
+    standing,
 )
 
 SPARKING_BELOW = 0.9
 SAME_CAVITY_MM = 0.05
 MAX_BENDS = 100
-
-
-def _command(letter: str) -> Input[float]:
-    source, doc = f"axis.{letter}.command", f"Where the {letter.upper()} axis is commanded to be"
-    return Input(float, unit="mm", source=source, default=0.0, delayed=True, doc=doc)
 
 
 def _offset(letter: str) -> Input[float]:
@@ -40,7 +36,7 @@ class Clearance(Block):
 
     role_name = "clearance"
 
-    x, y, z = map(_command, "xyz")
+    x, y, z = map(standing, "xyz")
     orbit_x, orbit_y = map(_offset, "xy")
     contact = CONTACT.previous()
     in_step = IN_STEP.previous()
@@ -74,10 +70,9 @@ class Clearance(Block):
     """Where each burn that does not go straight down began, the latest first."""
     heading: Variable[list[float]] = Variable([])
     burning = Variable(False)
-    last_z = Variable(0.0)
+    was_at = Variable([0.0, 0.0, 0.0])
     sank = Variable(False)
     """The last move of Z was downward, and nothing has moved sideways since."""
-    last_xy = Variable(0.0)
 
     moves_xy: bool
     """An orbiting head moves the electrode, and leaves the axes at the centre."""
@@ -100,12 +95,12 @@ class Clearance(Block):
             self.burning, self.heading = False, []
         if self.work_removed and not plc.in_job:
             self.top_mm, self.way_out, self.mouth = NO_HEIGHT_MM, [], []
-        if self.z != self.last_z or self.x + self.y != self.last_xy:
-            self.sank = self.z < self.last_z and self.x + self.y == self.last_xy
-            self.last_z, self.last_xy = self.z, self.x + self.y
+        # This comes first, since the stop at a contact takes the command back up a little.
         if self.contact and self.sank and plc.homed:
             # A touch on a side says only that the work is higher than that.
             self.top_mm = max(self.top_mm, self.z)
+        if (here := [self.x, self.y, self.z]) != self.was_at:
+            self.sank, self.was_at = self.z < self.was_at[2] and here[:2] == self.was_at[:2], here
 
     def _centre(self) -> list[float]:
         if not self.moves_xy:

@@ -6,12 +6,7 @@ from typing import Any
 
 from softplc import HOLD, Block, Command, Input, Output, Variable
 
-from ..motion import MOVE_REQUEST
-
-
-def _standing(letter: str, unit: str = "mm") -> Input[float]:
-    source, doc = f"axis.{letter}.position", f"Where the {letter.upper()} axis stands"
-    return Input(float, unit=unit, source=source, default=0.0, delayed=True, doc=doc)
+from ..motion import MOVE_REQUEST, standing
 
 
 def _place(letter: str, unit: str = "mm") -> Output[float]:
@@ -26,8 +21,7 @@ class LastBreak(Block):
 
     whole = Input(bool, source="wire.whole", doc="The wire is threaded")
     breaks = Input(int, source="wire.breaks", doc="Wire breaks so far")
-    at_x, at_y, at_u, at_v = _standing("x"), _standing("y"), _standing("u"), _standing("v")
-    at_c = _standing("c", "deg")
+    at_x, at_y, at_u, at_v, at_c = map(standing, "xyuvc")
 
     go = Command("Go to the place of the last wire break, with the wire off")
 

@@ -16,4 +16,5 @@ def axis_pin(letter: str, tag: str, default: T, doc: str) -> Input[T]:
 
 
 def standing(letter: str) -> Input[float]:
+    """An input with the place that an axis was commanded to in the last scan; 0 without it."""
     return axis_pin(letter, "command", 0.0, "Where the {} axis is commanded to be")
