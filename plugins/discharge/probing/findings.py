@@ -6,7 +6,6 @@ from typing import Any
 
 from softplc import (
     HOLD,
-    Input,
     Output,
     Variable,
 )
@@ -17,15 +16,6 @@ from .routines import Found, Order
 
 
 class Findings(Orders):
-    at_x = Input(
-        float, unit="mm", source="kinematics.x", delayed=True, doc="The demand for the X axis"
-    )
-    at_y = Input(
-        float, unit="mm", source="kinematics.y", delayed=True, doc="The demand for the Y axis"
-    )
-    at_z = Input(
-        float, unit="mm", source="kinematics.z", delayed=True, doc="The demand for the Z axis"
-    )
     found = Output(bool, safe=HOLD, doc="The last cycle ran to its end, and these are its results")
     found_x = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")
     found_y = Output(float, unit="mm", safe=HOLD, doc="Face, corner or centre; machine coordinates")

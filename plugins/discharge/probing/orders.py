@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
 from softplc import (
@@ -12,7 +15,7 @@ from softplc import (
     Program,
 )
 
-from ...motion import Toolpath
+from ...motion import Toolpath, standing
 from . import outside, routines
 from .routines import Order, Routine
 from .touching import Touching
@@ -38,6 +41,8 @@ class Orders(Touching):
         "outside": outside.centre,
         "skew": routines.skew,
     }
+
+    at_x, at_y, at_z = map(standing, "xyz")
 
     toward_x = Parameter(1, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
     toward_y = Parameter(0, low=-1, high=1, doc="The way to the face or corner: -1, 0 or 1")
@@ -116,6 +121,27 @@ class Orders(Touching):
                 return f"give one direction to touch in, along {' or '.join(allowed.upper())}"
             return self._lacking("xy" if cycle in ("skew", "outside") else named)
         return self._lacking("xy")
+
+    def _beyond_travel(
+        self, order: Order, ends: list[list[float]], moved: list[float], turn_deg: float
+    ) -> str:
+        """Why the rest of a cycle does not fit, as far as its touches so far show."""
+        turn = cmath.rect(1, math.radians(turn_deg))
+        for place, error in routines.way_ahead(partial(self.cycles[order.cycle], order), ends):
+            x, y, z = place[:3] - moved[:3]
+            flat, doubt = complex(x, y) * turn, complex(*error[:2]) * turn
+            goals = self.at_x + flat.real, self.at_y + flat.imag, self.at_z + z
+            for letter, goal, off in zip(
+                "xyz", goals, (doubt.real, doubt.imag, error[2]), strict=True
+            ):
+                if letter in self.axes and abs(off) < 1e-9:
+                    low, high = self.axes[letter].travel
+                    if not low - 1e-6 <= goal <= high + 1e-6:
+                        return (
+                            f"the cycle would take {letter.upper()} to {goal:.3f} in machine "
+                            f"coordinates, outside the travel of {low:g} to {high:g}"
+                        )
+        return ""
 
     def _lacking(self, needed: str) -> str:
         missing = [axis.upper() for axis in needed if axis not in self.axes]

@@ -104,19 +104,19 @@ class Probe(Findings):
             self.task = {}
         self._publish()
 
-    def _button(self) -> str:
+    def _buttons(self) -> list[str]:
+        """The cycles whose buttons were pressed."""
         basic = self.find_edge or self.find_corner or self.find_slot or self.find_hole
         if not (basic or self.find_outside or self.find_skew or self.find_face):
-            return ""
-        first, *others = (cycle for cycle in _BUTTONS if getattr(self, f"find_{cycle}"))
-        for cycle in others:
-            self.plc.refuse(cycle, f"find_{first} was pressed at the same time")
-        return first
+            return []
+        return [cycle for cycle in _BUTTONS if getattr(self, f"find_{cycle}")]
 
     def scan(self, dt: float) -> None:
         plc = self.plc
-        if cycle := self._button():
-            self._request_cycle(cycle)
+        if pressed := self._buttons():
+            self._request_cycle(pressed[0])
+            for cycle in pressed[1:]:
+                plc.refuse(cycle, f"the {pressed[0]} cycle was asked for at the same time")
         if not plc.in_job:
             return
         if self.task:
@@ -133,6 +133,9 @@ class Probe(Findings):
         why = why or self._obstacle(task["order"])
         if not why and self.contact:
             why = "the tool touches the work already; move it back the way it came"
+        if not why and self.plc.homed:
+            order = Order(**self._turned(task["order"], by_key=True))
+            why = self._beyond_travel(order, [], [0.0] * 3, 0.0)
         if why:
             self.plc.refuse(cycle, why)
         else:
@@ -203,18 +206,22 @@ class Probe(Findings):
 
     def _begin_cycle(self) -> None:
         self.found, self.on_floor = False, self.in_cavity
-        skew_deg = remainder(self.work_deg, 90) if self.plc.job_owner else 0.0
-        turns = {
-            # A greater turn is meant for the part, and says nothing of the block.
-            "skew_deg": skew_deg if abs(skew_deg) <= MAX_SKEW_DEG else 0.0,
-            "tool_deg": self.at_c - self.square_c - self._turn_deg,
-        }
-        self.task = self.task | {"order": self.task["order"] | turns}
-        if why := self._hindrance(Order(**self.task["order"])):
+        order = self._turned(self.task["order"], by_key=bool(self.plc.job_owner))
+        self.task = self.task | {"order": order}
+        if why := self._hindrance(Order(**order)):
             self.began_at = []
             self.failed.trip(why)
         else:
             self._next_of_cycle()
+
+    def _turned(self, order: dict[str, Any], *, by_key: bool) -> dict[str, Any]:
+        """An order with how far the work's faces and the tool are turned."""
+        skew_deg = remainder(self.work_deg, 90) if by_key else 0.0
+        return order | {
+            # A greater turn is meant for the part, and says nothing of the block.
+            "skew_deg": skew_deg if abs(skew_deg) <= MAX_SKEW_DEG else 0.0,
+            "tool_deg": self.at_c - self.square_c - (0.0 if by_key else self.job_deg),
+        }
 
     def _hindrance(self, order: Order) -> str:
         """Why a program's cycle cannot begin. A button's was checked when it was pressed."""
@@ -249,6 +256,12 @@ class Probe(Findings):
             step = routines.next_step(self.cycles[order.cycle](order), ends)
         except CycleError as error:
             self.failed.trip(str(error))
+            return
+        # Only a touch tells more of the way.
+        if (self.length is None or not ends) and (
+            why := self._beyond_travel(order, ends, self._from_start(), self._turn_deg)
+        ):
+            self.failed.trip(why)
             return
         self.ends = ends
         if isinstance(step, Touch):

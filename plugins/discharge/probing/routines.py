@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,6 +124,34 @@ def next_step(routine: Routine, ends: list[list[float]]) -> Touch | Go | Found:
     except StopIteration as finished:
         return dict(finished.value)
     return step
+
+
+def way_ahead(
+    routine: Callable[[], Routine], ends: list[list[float]]
+) -> list[tuple[Vector, Vector]]:
+    """The places that a cycle has yet to go to, each with how it moves if a touch ends later.
+
+    A coordinate that does not move is certain, whatever the touches still to come will find.
+    """
+    early, late = (_rehearse(routine(), ends, travel_mm) for travel_mm in (0.0, 0.001))
+    return [(one, other - one) for one, other in zip(early, late, strict=False)]
+
+
+def _rehearse(routine: Routine, ends: list[list[float]], travel_mm: float) -> list[Vector]:
+    places: list[Vector] = []
+    at = np.zeros(len(AXES))
+    with suppress(StopIteration, CycleError):
+        step = next(routine)
+        for index in count():
+            if index < len(ends):
+                at = np.array(ends[index])
+            elif isinstance(step, Go):
+                places.append(at := step.to)
+            else:
+                # No two are alike, or opposite touches would cancel.
+                at = at + step.direction * travel_mm * (index + 1)
+            step = routine.send(at)
+    return places
 
 
 def crossing(one: Vector, two: Vector, three: Vector, along: Vector, across: Vector) -> Vector:

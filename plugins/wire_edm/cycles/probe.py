@@ -65,8 +65,10 @@ class WireProbe(Probe):
         if self.centred_at_deg is not None and self.table_deg != self.followed_deg:
             self._publish()
 
-    def _button(self) -> str:
-        return "square" if self.square_wire else "ring" if self.centre_ring else super()._button()
+    def _buttons(self) -> list[str]:
+        if self.square_wire or self.centre_ring:
+            return ["square"] * self.square_wire + ["ring"] * self.centre_ring + super()._buttons()
+        return super()._buttons()
 
     def _senses(self) -> bool:
         return self.ready and self.whole

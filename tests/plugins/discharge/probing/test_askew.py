@@ -346,3 +346,40 @@ def test_a_program_that_begins_with_a_cycle_runs_it_from_here_whatever_the_zero(
     sim.press("start")
     finish(sim)
     assert tool_at(sim) == pytest.approx((sim["probe.found_x"] - 1.5, 0), abs=2 * UM)
+
+
+@pytest.mark.parametrize(
+    ("cycle", "parameters"),
+    [
+        ("outside", {"block_x_mm": 3.0, "block_y_mm": 500.0}),
+        ("skew", {"span_mm": -250.0}),
+        ("corner", {"toward_y": 1, "reach_mm": 201.0}),
+    ],
+)
+def test_a_cycle_that_would_leave_the_travel_is_refused_before_it_moves(cycle, parameters):
+    sim = wire()
+    begin(sim, cycle, **parameters)
+    assert "would take Y to" in sim["plc.refusal"]
+    assert not sim["plc.in_job"]
+
+
+def test_a_way_that_depends_on_a_touch_is_checked_as_soon_as_that_is_made():
+    sim = wire()
+    begin(sim, "outside", block_x_mm=157.0, block_y_mm=4.0)
+    sim.until("plc.fault", 10)
+    assert alarms(sim) == ["probe.failed"]
+    assert "would take X to 161.1" in sim["plc.message"]
+    assert sim.truth("axis.y.position") == pytest.approx(0, abs=UM)
+
+
+def test_a_standoff_counts_from_the_face_and_not_from_the_end_of_the_travel():
+    sim = Simulation(load_machine("wire_fast", [THICK, "blocks.axis.x.travel=[-0.1, 160]"]))
+    sim.home()
+    find(sim, "edge", standoff_mm=0.5)
+
+
+def test_of_two_buttons_at_once_the_second_is_refused():
+    sim = wire()
+    sim["probe.find_edge"] = True
+    key(sim, "probe.square_wire")
+    assert any("at the same time" in notice.text for notice in sim.notices)
