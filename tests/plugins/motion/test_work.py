@@ -295,3 +295,36 @@ def test_an_electrode_on_c_turns_with_the_system(homed):
     run(sim)
     run(sim)
     assert max(angles) == pytest.approx(3, abs=0.01)
+
+
+@pytest.mark.parametrize("machine", ["wire_slow", "wire_fast"])
+def test_a_wire_cuts_a_clamped_block_in_two_systems(homed, machine):
+    holes = "[{at: [1, 1], diameter_mm: 0.8}, {at: [4, 2], diameter_mm: 0.8}]"
+    block = f"plant.stock.block={{at: [1, -1], size_mm: [6, 5], thickness_mm: 1, holes: {holes}}}"
+    part = "G00 X0 Y0\nG01 X0.7\n"
+    sim = homed(f"G90 G54 {part}G55 {part}M02", machine, [block], dry_run=False, thickness=1.0)
+    declare(sim, x=-2, y=0)
+    sim["work.system"], sim["work.rotation_deg"] = 55, 90
+    declare(sim, x=-1, y=5)
+    sparks = visited(sim, lambda sim: flat(sim) * bool(sim["gap.spark_share"]))
+    result = sim.run_job(200)
+    assert (result["state"], result["alarms"]) == ("complete", [])
+    assert (result["part"]["collisions"], result["part"]["wire_breaks"]) == (0, 0)
+    assert passes(sparks, 2.68, 5 + 1.68j)
+    assert all(abs(at.imag) < 0.003 or abs(at.real - 5) < 0.003 for at in sparks)
+
+
+@pytest.mark.parametrize("degrees", [0, 30])
+def test_a_square_orbit_turns_with_the_system(homed, degrees):
+    quick = "plant.stock.diameter_mm=2.5", "plant.tank.fills_in_s=0.3"
+    text = "G90 G00 X0 Y0\nC790\nG142 R0.1\nG01 Z-0.1 M04\nM02"
+    sim = homed(text, "sinker_cnc", quick, dry_run=False)
+    sim["work.rotation_deg"] = degrees
+    declare(sim, x=0, y=0)
+    places = visited(sim)
+    result = sim.run_job(300)
+    assert (result["state"], result["alarms"]) == ("complete", [])
+    seen = np.array(places) / turn(degrees)
+    assert max(np.abs(seen.real).max(), np.abs(seen.imag).max()) == pytest.approx(0.1, abs=0.002)
+    assert passes(seen, *(0.1 * (1 + 1j) * 1j**k for k in range(4)), within=0.005)
+    assert sim["axis.c.position"] == pytest.approx(degrees, abs=0.01)
