@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from softplc import HOLD, MAY_START, Block, Input, Interlock, Machine, Output, Program
 
-from ..motion import CONTACT, Kind, Toolpath
+from ..motion import CONTACT, METAL_KNOWN, Kind, Toolpath
 
 
 class DryRunGuard(Block):
@@ -32,6 +32,7 @@ class DryRunGuard(Block):
     )
     contact = CONTACT.previous()
 
+    sparking = Output(bool, pool=METAL_KNOWN, doc="The wire sparks on the work")
     met_metal = Output(bool, safe=HOLD, retain=True, doc="The wire has cut or touched this work")
     clear = Interlock(
         "A dry run would take the wire into the work; press wire.cut first",
@@ -49,8 +50,8 @@ class DryRunGuard(Block):
         self.cuts = bool(((kinds == Kind.CUT) | (kinds == Kind.LEAD)).any())
 
     def scan(self, dt: float) -> None:
-        plc = self.plc
-        if self.spark_share or self.contact:
+        plc, self.sparking = self.plc, bool(self.spark_share)
+        if self.sparking or self.contact:
             self.met_metal = True
         elif self.work_removed and not plc.in_job:
             self.met_metal = False

@@ -24,7 +24,7 @@ class HomingOrder(WayBack):
             unknown = "lost" in reports[self.lift]
             if any(lost) and not (self.tethered and self.metal_known):
                 route = seen.lifted(-inf if unknown else min(height, axis.travel[1]))
-        self._set_out(route, self.speed_mm_s, wary=True)
+        self._set_out(route, self.speed_mm_s)
         self.off_path, self.led_away = plc.in_job, False
         self._enter(Doing.LIFT)
         # A first homing leaves nothing to be parked, so it ends with the last axis.
@@ -37,7 +37,7 @@ class HomingOrder(WayBack):
             self._search(reports, dt)
 
     def _search(self, reports: list[dict[str, Any]], dt: float) -> None:
-        wary = self.metal_known and (self.tethered or self.plunges)
+        wary = self.tethered or self.plunges
         self.orders = {
             "search": self.contact_speed_mm_s if wary else UNLIMITED_MM_S,
             "safe_height": self.safe_height,
@@ -52,6 +52,6 @@ class HomingOrder(WayBack):
         if self.lift is not None and goal[self.lift] <= self.work_top_mm:
             goal[self.lift] = max(seen.here[self.lift], self.safe_height)
         stays = self.plc.in_job or (self.tethered and self.metal_known)
-        self._set_out([] if stays else seen.through([goal]), self.speed_mm_s, wary=True)
+        self._set_out([] if stays else seen.through([goal]), self.speed_mm_s)
         self.orders = {}
         self._enter(Doing.PARK)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import hypot, isfinite
 from typing import Any
 
-from softplc import Input, State
+from softplc import Input, Machine, State
 
 from ..pools import JOG
 from ..work.frame import PLACED, Frame
@@ -34,6 +34,13 @@ class Keys(Sequencer):
     may_jog = JOG.previous()
     zero_x, zero_y, zero_z = _work("zero_x", "mm"), _work("zero_y", "mm"), _work("zero_z", "mm")
     zero_c, turn_deg = _work("zero_c", "deg"), _work("turn_deg", "deg")
+
+    usual_jog: dict[str, float]
+    """Each axis's `jog_speed` as the description has it."""
+
+    def setup(self, machine: Machine) -> None:
+        super().setup(machine)
+        self.usual_jog = {axis.name: axis.jog_speed for axis in self.axes}
 
     def _check_state(self, *, homed: bool) -> None:
         plc = self.plc
@@ -68,7 +75,9 @@ class Keys(Sequencer):
         if not times:
             raise RefusedError("the axis is at the end of its travel")
         goal = [at + rate * min(times) for at, rate in zip(seen.here, rates, strict=True)]
-        self._set_out(seen.straight(goal, partly=True), hypot(*rates), wary=False, of_all_axes=True)
+        # An operator who has turned the speed up is taken to be crossing an empty table.
+        wary = any(abs(speed) <= self.usual_jog[name] for name, speed in speeds.items())
+        self._set_out(seen.straight(goal, partly=True), hypot(*rates), wary=wary, of_all_axes=True)
         self._check_legs()
 
     def _plan(self, request: dict[str, Any]) -> None:
@@ -84,7 +93,7 @@ class Keys(Sequencer):
             if not speed > 0:
                 raise RefusedError("its speed must be above 0")
         self._check_travel(seen.here, route)
-        self._set_out(route, speed, wary=True, of_all_axes="by" in request)
+        self._set_out(route, speed, of_all_axes="by" in request)
         self._check_legs()
 
     def _goals(self, request: dict[str, Any], here: Place) -> list[dict[int, float]]:

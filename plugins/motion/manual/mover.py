@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from softplc import Machine, Output, Parameter, Variable
 
-from ..pools import CONTACT_SPEED, MAY_MOVE
+from ..pools import CONTACT_SPEED, MAY_MOVE, NO_HEIGHT_MM
 from ..ramps import approach_speed, ramp_speed
 from .rules import RefusedError, Waypoint
 from .surroundings import Surroundings
 from .track import Place, direction
 
+ALONG = 0.7
+"""The cosine of the widest angle, 45 degrees, at which two moves still go the same way."""
 TOUCHING = "the tool touches the work; move it back the way it came"
 
 
@@ -53,11 +55,12 @@ class Mover(Surroundings):
                 self.gantries[index] = self.letters[letter]
 
     def _set_out(
-        self, route: list[Waypoint], speed: float, *, wary: bool, of_all_axes: bool = False
+        self, route: list[Waypoint], speed: float, *, wary: bool = True, of_all_axes: bool = False
     ) -> None:
         """Makes a route the one to run, or raises RefusedError.
 
-        `speed` is that of the linear axes, or `of_all_axes`. A `wary` move expects metal anywhere.
+        `speed` is that of the linear axes, or `of_all_axes`. A `wary` move expects metal anywhere,
+        and any other only where the machine knows of some.
         """
         at = here = self._here()
         legs = []
@@ -71,7 +74,7 @@ class Mover(Surroundings):
                     *(s for s, a in zip(heading, self.axes, strict=True) if a.unit == "mm")
                 )
                 rate = speed if of_all_axes else speed / linear if linear else inf
-                if (wary or self.metal_known) and self._may_touch(at, heading):
+                if self._may_touch(heading) and (wary or self._nears_work(at, heading)):
                     rate = min(rate, self.contact_speed_mm_s / linear if linear else inf)
                 most = min(
                     a.max_speed / abs(s) for s, a in zip(heading, self.axes, strict=True) if s
@@ -81,17 +84,23 @@ class Mover(Surroundings):
         led = [i for i, at in enumerate(here) if any(abs(leg[0][i] - at) > 1e-9 for leg in legs)]  # type: ignore[index]
         self.legs, self.led, self.speed = legs, led, 0.0
 
-    def _may_touch(self, at: Place, heading: Place) -> bool:
-        if self.lift is None:
-            return self.tethered or self.plunges
-        if not self.plunges:
-            return self.tethered and abs(heading[self.lift]) < 1
-        above = at[self.lift] >= self.safe_height - 1e-6 > -1e5
-        return not (self._rises(heading) or (above and heading[self.lift] >= 0))
+    def _may_touch(self, heading: Place) -> bool:
+        if self.plunges:
+            return not self._rises(heading)
+        return self.tethered and (self.lift is None or abs(heading[self.lift]) < 1)
+
+    def _nears_work(self, at: Place, heading: Place) -> bool:
+        if self.lift is None or self.work_top_mm == NO_HEIGHT_MM:
+            return self.metal_known
+        return at[self.lift] < self.safe_height - 1e-6 or heading[self.lift] < 0
 
     def _is_free(self, heading: Place, outward: bool) -> bool:
         """Whether a move may go on although the tool touches."""
-        return self._rises(heading) or (self.touching and (outward or self._backs_off(heading)))
+        if self._rises(heading):
+            return True
+        onward = sum(a * b for a, b in zip(heading, self.came, strict=False))
+        # The way out of a cut is free too, unless it was on that way that the tool touched.
+        return self.touching and (onward <= -ALONG or (outward and onward < ALONG))
 
     def _check_contact(self) -> None:
         if self.contact and self.legs:

@@ -80,7 +80,9 @@ class Planner(HomingOrder):
 
     def scan(self, dt: float) -> None:
         plc = self.plc
-        if self.metal_seen or self.zero_set or self.contact:
+        if self.metal_seen or self.contact:
+            self.metal_known = self.met_metal = True
+        elif self.zero_set:
             self.metal_known = True
         if (self.tethered != self.was_tethered or self.in_kerf > self.tethered) and plc.fresh:
             self._note_threading()
@@ -141,7 +143,7 @@ class Planner(HomingOrder):
         heading = direction(self.was_at, here) if self.was_at else []
         self.was_at = here
         if self.plc.dry_run and self.plc.running and heading:
-            self.wary = self._may_touch(here, heading)
+            self.wary = self._may_touch(heading)
         if not self.touching and heading:
             self.came = heading
         if self.contact and self._is_barred(here, heading):

@@ -78,7 +78,7 @@ class Situation:
                 at = self._at_height(at, max(at[self.lift], self.safe_height))
         for goal in goals:
             start, at = route[-1].place, _with(at, goal)
-            if self.in_kerf:
+            if self.in_kerf or self._joined_by_kerf(start, at):
                 route += self._along_kerf(start, at, ON_LINE_MM)
             else:
                 route += self._over(start, at) if self.plunges else [Waypoint(at)]
@@ -121,6 +121,13 @@ class Situation:
             if not partly or reach < SAME_MM:
                 raise ToolOffError(IN_KERF)
         return Waypoint(end, track.leads_back(self.here, end))
+
+    def _joined_by_kerf(self, start: Place, goal: Place) -> bool:
+        """From either end of a cut, the cut itself is the one way that is known to be clear."""
+        if not (self.tethered and self.kerf):
+            return False
+        track = Track(self.kerf)
+        return all(track.station(place, ON_LINE_MM) is not None for place in (start, goal))
 
     def _kerf_track(self) -> Track:
         if not self.kerf:

@@ -27,8 +27,8 @@ from .track import IN_TRACK_MM, ON_LINE_MM, Place, Track, direction
 KERF_STEP_MM = 0.002
 """The kerf is sampled this often, and a corner is kept where it bends by as much."""
 MAX_KERF_POINTS = 1000
-BACK = -0.7
-"""The cosine of the widest angle, 45 degrees, at which a move still goes back the way it came."""
+IN_AIR_MM = 1.0
+"""A wire this far from all that its cut has sparked on has come out of the work."""
 
 
 class Surroundings(Block):
@@ -71,6 +71,10 @@ class Surroundings(Block):
     bearing: Variable[Place] = Variable([])
     """The way that the kerf leaves its last corner."""
     sampled_mm = Variable(-1.0)
+    met_metal = Variable(False)
+    """There was a spark or a touch since the kerf was last sampled."""
+    last_metal: Variable[list[Any]] = Variable([])
+    """The number of the kerf's corners at its last spark, and the place of that spark."""
     came: Variable[Place] = Variable([])
     """The way that the tool last moved while it touched nothing; empty if that is not known."""
     surveyed_way: Variable[list[Place]] = Variable([])
@@ -141,15 +145,23 @@ class Surroundings(Block):
         return replace(seen, in_kerf=self.in_kerf, in_cavity=self.in_cavity)
 
     def _within_kerf(self, here: Place) -> bool:
-        if not self.kerf:
+        if not self.kerf or self._in_the_air(here):
             return False
         from_entry = dist(here, self.kerf[0]) if self.entry_known else inf
         # The first stretch may lie in the start hole, where the wire is free to stand beside it.
         within = IN_TRACK_MM if from_entry > 2 * IN_TRACK_MM else ON_LINE_MM
         return from_entry > ON_LINE_MM and Track(self.kerf).station(here, within) is not None
 
+    def _in_the_air(self, here: Place) -> bool:
+        """A cut with no spark at all may have run in an old kerf, so it proves nothing."""
+        if not self.last_metal or (self.plc.in_job and self.cutting):
+            return False
+        corners, spark = self.last_metal
+        return Track([*self.kerf[:corners], spark]).station(here, IN_AIR_MM) is None
+
     def _forget(self) -> None:
         self.kerf, self.front, self.bearing, self.sampled_mm = [], [], [], -1.0
+        self.last_metal = []
         self.in_kerf = self.in_cavity = self.metal_known = False
 
     def _extend_kerf(self) -> None:
@@ -167,6 +179,8 @@ class Surroundings(Block):
                 self._keep_corner(self.front)
         self.bearing = self.bearing or direction(self.kerf[-1], here)
         self.front, self.in_kerf = here, True
+        if self.met_metal:
+            self.last_metal, self.met_metal = [len(self.kerf), here], False
 
     def _branch_kerf(self, here: Place) -> None:
         """A cut that begins in the last kerf has that as its way out."""
@@ -176,7 +190,7 @@ class Surroundings(Block):
         self.kerf = kerf[: int(station) + 1] if station else []
         self.entry_known = self.entry_known or not station
         self._keep_corner(here)
-        self.front = here
+        self.front, self.last_metal, self.met_metal = here, [], False
 
     def _keep_corner(self, corner: Place) -> None:
         self.entry_known = self.entry_known and len(self.kerf) < MAX_KERF_POINTS
@@ -199,6 +213,3 @@ class Surroundings(Block):
 
     def _rises(self, heading: Place) -> bool:
         return self.plunges and self.lift is not None and heading[self.lift] > 1 - 1e-9
-
-    def _backs_off(self, heading: Place) -> bool:
-        return sum(a * b for a, b in zip(heading, self.came, strict=False)) <= BACK

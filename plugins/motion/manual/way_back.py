@@ -48,7 +48,7 @@ class WayBack(ByHand):
         speed = min(a.rejoin_speed for a in self.axes) if way <= SHORT_WAY_MM else self.speed_mm_s
         try:
             route = seen.to_path(goal, in_the_open=self.led_away or self.plc.dry_run)
-            self._set_out(route if way > SAME_MM / 5 else [], speed, wary=True)
+            self._set_out(route if way > SAME_MM / 5 else [], speed)
             if any(reports[index].get("barred") for index in self.led) and way > NEAR_PATH:
                 raise ToolOffError
             if not self._at_front(seen.here):

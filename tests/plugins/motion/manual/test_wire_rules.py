@@ -1,5 +1,5 @@
 import pytest
-from rig import alarms, reset
+from rig import alarms, reset, track
 from rig.by_hand import command, cut_wire, gaps, go, jog, place, power_cycle, step
 
 from softplc import Simulation, State, load_machine
@@ -151,3 +151,43 @@ def test_a_wire_taken_off_while_the_power_was_off_is_in_no_kerf(job):
     sim.wait(0.5)
     assert not sim["wire.whole"]
     sim.home()
+
+
+def cut_in_a_small_block(job, moves):
+    block = "plant.stock.block={at: [0.4, -0.4], size_mm: [0.6, 3], thickness_mm: 1}"
+    sim = job(f"G92X0Y0\nG01{moves}\nM02", block, "plant.stock.held_by=glue", machine="wire_slow")
+    assert sim.run_job(200)["state"] == "complete"
+    sim.wait(0.2)
+    return sim
+
+
+def test_a_wire_that_has_cut_its_way_out_of_the_work_is_free(job):
+    sim = cut_in_a_small_block(job, "X0.7\nY-1.8")
+    assert not sim["planner.in_kerf"]
+    step(sim, "x", 0.5), step(sim, "x", -0.5)
+    assert not sim["plc.refusal"]
+    rows = track(sim, "xy")
+    command(sim, "go_start")
+    assert all(abs(x - 0.7) < 0.01 or abs(y) < 0.01 for x, y in rows)
+    assert place(sim, "xy") == pytest.approx([0, 0], abs=0.0003)
+    assert not alarms(sim)
+
+
+def test_a_wire_that_went_back_down_its_kerf_without_a_spark_is_still_in_it(job):
+    sim = cut_in_a_small_block(job, "X0.7\nY2.\nY0.2")
+    step(sim, "x", 0.1)
+    assert "wire.cut" in sim["plc.refusal"]
+
+
+def test_a_contact_on_the_way_out_of_a_kerf_is_not_driven_through(job):
+    sim = in_the_kerf(job, "stop")
+    sim.press("go_start")
+    sim.until(lambda: sim["axis.y.position"] < 0.5)
+    sim.force("device.generator.contact", True)
+    sim.until("plc.fault")
+    reset(sim)
+    sim.wait(0.2)
+    stopped = place(sim, "xy")
+    command(sim, "go_start")
+    assert "back the way it came" in sim["plc.refusal"]
+    assert place(sim, "xy") == pytest.approx(stopped, abs=0.0003)
