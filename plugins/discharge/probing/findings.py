@@ -36,6 +36,7 @@ class Findings(Orders):
         return {"found": self.results} if self.results else {}
 
     def _report(self, order: Order, found: Found, moved: list[float], turn_deg: float) -> None:
+        """`moved` is from the cycle's start to the demands, which are a scan old."""
         x, y, z, *_ = moved
         here = Placed(complex(self.at_x, self.at_y), self.at_z, turn_deg)
         began = here._replace(flat=here.flat - complex(x, y) * here.turn, z=here.z - z)

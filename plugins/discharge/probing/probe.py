@@ -71,6 +71,8 @@ class Probe(Findings):
     task: Variable[dict[str, Any]] = Variable({})
     """The action in hand. For a cycle it holds the Order, as `order`."""
     began_at: Variable[list[float]] = Variable([])
+    demanded: Variable[list[float]] = Variable([])
+    """The shift that the last scan's demands were made with."""
     ends: Variable[list[list[float]]] = Variable([])
     """Where the cycle's steps so far have ended."""
     length: Variable[float | None] = Variable(None)
@@ -170,7 +172,7 @@ class Probe(Findings):
         self._publish()
 
     def _go_on(self, dt: float) -> None:
-        plc = self.plc
+        plc, self.demanded = self.plc, self._shift
         if not plc.job_owner:
             # The path stands meanwhile. However slow a step is, it ends or trips an alarm.
             plc.wait_for(f"The probe is at work ({self.name})", dt, within_s=inf)
@@ -270,7 +272,8 @@ class Probe(Findings):
         elif isinstance(step, Go):
             self.length = self._aim((step.to - self._from_start()).round(9).tolist(), step.known)
         else:
-            self._report(order, step, self._from_start(), self._turn_deg)
+            seen = [at - start for at, start in zip(self.demanded, self.began_at, strict=True)]
+            self._report(order, step, seen, self._turn_deg)
             self._finish()
 
     def _finish(self) -> None:

@@ -153,3 +153,13 @@ def test_an_interrupted_cycle_finds_the_same_centre(job, fault, after_s):
 def test_a_touch_along_an_axis_that_is_not_there_is_refused(job):
     with pytest.raises(InputError, match=r"job\.nc:2: this machine has no X axis"):
         job("G80 Z-\nG80 X-\nM02", machine="sinker")
+
+
+@pytest.mark.parametrize("period_ms", [2, 4, 8])
+def test_the_found_face_is_right_whatever_the_scan_period(period_ms):
+    block = "plant.stock.block={at: [-5, -5], size_mm: [10, 10], top_mm: -1.3}"
+    sim = Simulation(load_machine("sinker_cnc", [block, f"scan.period_ms={period_ms}"]))
+    sim.home()
+    sim["probe.find_face"] = True
+    sim.until("probe.found")
+    assert sim["probe.found_z"] == pytest.approx(-1.3, abs=0.001)
