@@ -231,7 +231,7 @@ class Supervisor(Node):
             if self.running and wait["lapses_in_s"] > dt / 2:
                 wait["lapses_in_s"] -= dt
                 wait["waited_s"] += dt
-                reasons += self.unmet(key) if wait["permit"] else [key]
+                reasons += _gathered(self.unmet(key)) if wait["permit"] else [key]
             else:
                 del self.waits[key]
         self.waiting_for = "; ".join(dict.fromkeys(reasons))
@@ -327,3 +327,15 @@ class Supervisor(Node):
             self.message = _PROMPTS.get(state, "") if self.in_job else ""
         self.notify("state", event.value, state.name.lower())
         self.announce(event)
+
+
+def _gathered(reasons: list[str]) -> list[str]:
+    """Says once what three or more interlocks say alike, since a panel shows only one line."""
+    alike: dict[str, list[str]] = {}
+    for reason in reasons:
+        alike.setdefault(reason.rpartition(" (")[0], []).append(reason)
+    return [
+        line
+        for same in alike.values()
+        for line in (same if len(same) < 3 else [f"{same[0][:-1]} and {len(same) - 1} more)"])
+    ]

@@ -190,3 +190,14 @@ def test_a_held_burn_is_not_taken_for_a_stalled_one(job):
     result = sim.run_job(60, max_wait_s=6)
     assert (result["state"], result["alarms"]) == ("paused", [])
     assert "The feed override is 0" in result["message"]
+
+
+def test_the_way_back_to_the_path_is_told_in_a_line_that_a_panel_can_hold(simulation):
+    sim = simulation("wire_slow", program="G90G00X3.Y0\nG01X3.2\nM02", thickness=1)
+    sim.home()
+    sim["axis.x.work_value"], sim["axis.x.set_work"] = 1, True
+    sim.wait(0.1)
+    sim.press("start")
+    sim.until(lambda: sim["axis.x.position"] > 0.2)
+    assert sim["plc.waiting_for"].count("An axis is not on the path") == 1
+    assert "on its way to the path" in sim["plc.waiting_for"][:127]
