@@ -9,7 +9,7 @@ PANELS = (
         {"Diameter": "probe.tool_diameter_mm", "X": "probe.tool_x_mm", "Y": "probe.tool_y_mm"},
         "Find",
     ),
-    Panel("Dry run", {"Height above the job": "dry_run_lift.height_mm"}, "Job"),
+    Panel("Dry run", {"Height": "dry_run_lift.height_mm"}, "Job"),
     Panel(
         "Tank",
         {
