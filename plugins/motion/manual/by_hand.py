@@ -105,7 +105,9 @@ class ByHand(Keys):
 
     def _move(self, reports: list[dict[str, Any]], dt: float) -> None:
         if not self.may_jog and self.state == Doing.MOVE:
-            self._break_off("; ".join(self.plc.unmet("jog")))
+            unmet = "; ".join(self.plc.unmet("jog"))
+            if unmet or self.speed:
+                self._break_off(unmet or "an interlock on jog opened for a moment")
         if any("dropped" in report for report in reports) and self.speed:
             self.speed = 0.0
             self._break_off("a drive has stopped answering")

@@ -54,8 +54,9 @@ class Keys(Sequencer):
             raise RefusedError("a device is not answering")
         if homed and not plc.homed:
             raise RefusedError("home the machine first")
-        if not self.may_jog:
-            raise RefusedError("; ".join(plc.unmet(JOG.pool)))
+        # The permit is a scan old, and may have been given since.
+        if not self.may_jog and (unmet := plc.unmet(JOG.pool)):
+            raise RefusedError("; ".join(unmet))
 
     def _plan_jog(self, speeds: dict[str, float]) -> None:
         """As far as the first axis can go. An axis that is lost has only its limit switches."""

@@ -364,3 +364,12 @@ def test_a_second_program_takes_the_wire_out_of_the_kerf_before_its_opening_rapi
     assert (result["state"], result["alarms"], sim["plc.jobs"]) == ("complete", [], 2)
     assert (result["part"]["collisions"], result["part"]["wire_breaks"]) == (0, 0)
     assert place(sim) == pytest.approx((x + 1.8, y + 1), abs=0.002)
+
+
+def test_a_move_is_taken_in_the_scan_that_sees_the_wire_off(homed):
+    sim = homed()
+    sim["wire.cut"] = True
+    sim.until(lambda: not sim.truth("wire.wire_ok"))
+    sim["axis.x.goal"], sim["axis.x.go"] = 1, True
+    sim.wait(1)
+    assert (sim["plc.refusal"], sim["axis.x.position"]) == ("", pytest.approx(1, abs=0.001))
