@@ -149,7 +149,15 @@ def _table(title: str, rows: list[dict[str, Any]]) -> Iterator[str]:
         return
     more = f" (the first {MAX_ROWS} of {len(rows)})" if len(rows) > MAX_ROWS else ""
     yield f"<h2>{escape(title)}{more}</h2><table>"
-    yield "<tr>" + "".join(f"<th>{escape(key)}</th>" for key in rows[0]) + "</tr>"
+    keys = dict.fromkeys(key for row in rows[:MAX_ROWS] for key in row)
+    yield "<tr>" + "".join(f"<th>{escape(key)}</th>" for key in keys) + "</tr>"
     for row in rows[:MAX_ROWS]:
-        yield "<tr>" + "".join(f"<td>{escape(str(v))}</td>" for v in row.values()) + "</tr>"
+        cells = (f"<td>{escape(_cell(row.get(key, '')))}</td>" for key in keys)
+        yield "<tr>" + "".join(cells) + "</tr>"
     yield "</table>"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key} {_cell(part)}" for key, part in value.items())
+    return ", ".join(map(_cell, value)) if isinstance(value, list) else str(value)

@@ -46,3 +46,10 @@ def test_events_after_a_power_loss_are_on_the_charts_clock(job):
     sim.watchers.append(watcher)
     times_s = re.findall(r"<td>([\d.]+)</td><td>ready", watcher.page(sim.run_job()))
     assert float(times_s[-1]) == pytest.approx(sim.time_s, abs=1)
+
+
+def test_a_table_has_a_heading_for_what_only_later_rows_hold():
+    rows = [{"shape": "other"}, {"shape": "circle", "hole": {"x_mm": 1, "size_mm": [3, 4]}}]
+    page = "".join(report._table("Pieces", rows))
+    assert re.findall("<th>(.*?)</th>", page) == ["shape", "hole"]
+    assert re.findall("<td>(.*?)</td>", page) == ["other", "", "circle", "x_mm 1; size_mm 3, 4"]
