@@ -43,7 +43,7 @@ def main(runs, first_seed, machines, keys, workers):
             if failure:
                 failures += 1
                 print(f"FAILED {name} seed {seed}: {failure}", flush=True)
-    for name in machines:
+    for name in sorted(worst_mm):
         print(f"{name}: {passed[name]} passed, parts within {worst_mm[name] * 1000:.1f} um")
     print(f"{runs - failures} of {runs} runs passed, with {events} faults and presses")
     sys.exit(bool(failures))
