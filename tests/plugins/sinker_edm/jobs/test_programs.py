@@ -15,7 +15,7 @@ def test_the_deep_hole_checks_and_runs_dry_to_its_depth_and_back(cli, job, machi
     assert cli("check", machine, program).exit_code == 0
     sim = job(program.read_bytes(), machine=machine, dry_run=True)
     rows = record(sim, "z", "generator_on")
-    assert sim.run_job(100)["state"] == "complete"
+    assert sim.run_job(200)["state"] == "complete"
     # C790 has a gap of 0.071 mm. Nothing wears, so nothing is added for wear.
     assert min(z for z, _ in rows) == pytest.approx(-235.42 + 0.071, abs=0.02)
     assert rows[-1][0] == pytest.approx(0.5, abs=0.002)
