@@ -40,6 +40,7 @@ class HomingOrder(WayBack):
         wary = self.tethered or self.plunges
         self.orders = {
             "search": self.contact_speed_mm_s if wary else UNLIMITED_MM_S,
+            "metal_known": self.metal_known,
             "safe_height": self.safe_height,
         }
         self.settling -= 1

@@ -47,7 +47,7 @@ def test_a_move_by_hand_stops_in_time(machine, move, face_x):
 @pytest.mark.parametrize("face_x", [-4, -4.0137])
 @pytest.mark.parametrize("machine", MACHINES)
 def test_the_first_homing_stops_in_time(machine, face_x):
-    sim = beside_block(machine, face_x, "plant.axis.x.start=-4.7")
+    sim = beside_block(machine, face_x, "plant.axis.x.start=-6")
     command(sim, "home")
     assert_stopped_unharmed(sim)
 
