@@ -19,7 +19,8 @@ PAGES = {
 def files() -> dict[str, str]:
     texts = {name: "\n\n".join(filter(None, page())) + "\n" for name, page in PAGES.items()}
     # Names are only ever added, so that a test notices one that the code has lost.
-    promised = {*(FOLDER / "api_names.txt").read_text("utf-8").splitlines(), *api_names.current()}
+    promised = set((FOLDER / "api_names.txt").read_text("utf-8").splitlines())
+    promised |= set(api_names.current()) - set(api_names.internal())
     return texts | {"api_names.txt": "\n".join(sorted(promised)) + "\n"}
 
 

@@ -9,6 +9,19 @@ from . import pins, programs
 from .shipped import BLOCKS, CORE, MODELS, POOLS, exports
 
 
+INTERNAL_POOLS = ("axis_mm", "axis_deg", "axis_report")
+"""The axes report to the planner through these."""
+
+
+def internal() -> Iterator[str]:
+    """Names that stay free to change, unless someone has put them on the list by hand."""
+    yield from (f"pool {name}" for name in INTERNAL_POOLS)
+    for label, types in (("block", BLOCKS), ("model", MODELS)):
+        for name, kind in types.owners.items():
+            records = (key for key, pin in kind.declared(Pin) if pin.type in (dict, list))
+            yield from (f"{label} {name}.{key}" for key in records)
+
+
 def current() -> Iterator[str]:
     yield from (f"import {name}" for name in exports())
     for label, types in (("block", BLOCKS), ("model", MODELS)):
