@@ -21,6 +21,8 @@ from .routines import Order, Routine
 from .touching import Touching
 
 MIN_SPAN_MM = 1.0
+AT_END_MM = 0.005
+"""A cycle may begin at the end of the travel, and reads where the axes stand a scan late."""
 
 
 def _size(default: float, doc: str, low: float = 0.0) -> Parameter[float]:
@@ -136,7 +138,7 @@ class Orders(Touching):
             ):
                 if letter in self.axes and abs(off) < 1e-9:
                     low, high = self.axes[letter].travel
-                    if not low - 1e-6 <= goal <= high + 1e-6:
+                    if not low - AT_END_MM <= goal <= high + AT_END_MM:
                         return (
                             f"the cycle would take {letter.upper()} to {goal:.3f} in machine "
                             f"coordinates, outside the travel of {low:g} to {high:g}"
