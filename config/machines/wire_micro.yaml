@@ -21,6 +21,7 @@ blocks:
   kinematics: {lower_guide_mm: 5, upper_guide_mm: 45, max_angle_deg: 15}
   path: {rapid_mm_s: 5, idle_feed_mm_s: 0.3, corner_step_mm_s: 0.1}
   contact: {overtravel_mm: 0.006}
+  probe: {seek_mm_s: 0.4}
   axis.x: {travel: [-75, 75], latch_speed: 0.03}
   axis.y: {travel: [-75, 75], latch_speed: 0.03}
   axis.z: null

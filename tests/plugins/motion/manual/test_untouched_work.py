@@ -52,6 +52,17 @@ def test_the_first_homing_stops_in_time(machine, face_x):
     assert_stopped_unharmed(sim)
 
 
+@pytest.mark.parametrize("machine", MACHINES)
+def test_a_touch_is_no_collision(machine):
+    sim = beside_block(machine, 0.7137)
+    sim.home()
+    sim.wait(0.1)
+    sim["probe.standoff_mm"] = 0.6
+    sim["probe.find_edge"] = True
+    sim.until("probe.found")
+    assert sim.plant.measure()["collisions"] == 0
+
+
 def test_a_jog_that_was_turned_up_is_fast_only_until_work_is_known():
     sim = beside_block("wire_fast", 8)
     sim.home()
