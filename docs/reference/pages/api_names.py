@@ -8,7 +8,6 @@ from softplc.core.declarations import Pin
 from . import pins, programs
 from .shipped import BLOCKS, CORE, MODELS, POOLS, exports
 
-
 INTERNAL_POOLS = ("axis_mm", "axis_deg", "axis_report")
 """The axes report to the planner through these."""
 
