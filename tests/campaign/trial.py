@@ -15,6 +15,7 @@ SAME_PART_MM = 0.005
 BUTTONS = ("cmd.pause", "cmd.pause", "cmd.start", "cmd.reset", "cmd.home", "jog", "override")
 KINDS = {"short", "arc", "wire_break", "estop", "low_level", "fire", "overheat", "drive_fault"}
 KINDS |= {"drive_restart", "tank_leak"}
+MOVING = {"cmd.start", "cmd.home", "axis.x.jog_plus", "axis.z.jog_plus"}
 HALTING = ("estop", "low_level", "fire", "drive_fault", "power_loss")
 
 
@@ -110,7 +111,7 @@ class Trial:
     def _watch(self):
         journal = self.sim.controller.journal
         for values in (arguments for call, arguments in journal if call == "write"):
-            if "cmd.start" in values or "cmd.home" in values:
+            if values.keys() & MOVING:
                 self.inspector.commanded()
             elif "cmd.pause" in values and self.sim.powered:
                 self.inspector.halted()

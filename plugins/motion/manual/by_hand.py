@@ -108,10 +108,7 @@ class ByHand(Keys):
             unmet = "; ".join(self.plc.unmet("jog"))
             if unmet or self.speed:
                 self._break_off(unmet or "an interlock on jog opened for a moment")
-        if any("dropped" in report for report in reports) and self.speed:
-            self.speed = 0.0
-            self._break_off("a drive has stopped answering")
-        elif self.state == Doing.MOVE and not self.orders and not self.legs:
+        if self.state == Doing.MOVE and not self.orders and not self.legs:
             self.orders = {"at": {}}  # Whoever asked sees `moving`, though there is no way to go.
         elif self._advance(self._here(), dt, braking=self.state == Doing.BRAKE):
             self.arrived = self.state == Doing.MOVE

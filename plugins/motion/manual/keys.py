@@ -50,7 +50,7 @@ class Keys(Sequencer):
             raise RefusedError("a job is running; pause it first")
         if plc.state == State.HOMING:
             raise RefusedError("the machine is homing")
-        if not plc.fresh:
+        if not (plc.fresh or plc.homed):
             raise RefusedError("a device is not answering")
         if homed and not plc.homed:
             raise RefusedError("home the machine first")

@@ -116,6 +116,8 @@ class Mover(Surroundings):
         heading, at = direction(here, end), end
         # An axis sees its first order a scan before it can say that its clamp is still closed.
         waits = not self.speed and not (self.may_move and "at" in self.orders)
+        # While a reply is late, a contact would go unseen.
+        waits = waits or not self.plc.fresh
         if waits or (self.reported and any("held" in report for report in self._reports())):
             at, self.speed = here, 0.0
         elif heading:

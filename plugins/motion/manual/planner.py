@@ -68,8 +68,10 @@ class Planner(HomingOrder):
         if event in (Event.START, Event.RESUME):
             if self.state in BY_HAND:
                 self._break_off("a job has started")
+        elif plc.fault:
+            self._break_off(f"the machine has stopped: {plc.message}")
         else:
-            self._break_off(f"the machine is now {State(plc.state).name.lower().replace('_', ' ')}")
+            self._break_off(f"the machine is now {State(plc.state).name.lower()}")
         if event == Event.START or not plc.in_job:
             self.off_path = self.needs_tool_off = False
         if event == Event.HOME:
