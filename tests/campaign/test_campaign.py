@@ -29,3 +29,17 @@ def test_it_catches_a_level_interlock_that_has_been_wired_out():
     trial = only("wire_fast", "low_level", 3.0, "blocks.pump.wire={level_ok: true, flow_ok: true}")
     with pytest.raises(ViolationError, match="discharge with an interlock open"):
         trial.run()
+
+
+@pytest.mark.parametrize(
+    ("machine", "seed"),
+    [("sinker", 341), ("sinker_cnc", 664), ("sinker", 236), ("wire_slow", 750)],
+    ids=[
+        "homing is ended before Z has parked",
+        "homing is ended before C has parked",
+        "homing is ended once Z has left the cavity",
+        "the drives drop out with the wire against the front",
+    ],
+)
+def test_an_awkward_interruption_leaves_the_part_right(machine, seed):
+    assert Trial(machine, seed).run() <= 0.005

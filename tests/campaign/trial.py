@@ -120,6 +120,8 @@ class Trial:
             action = self.events.pop(0)[1]
             if not self.sim["plc.complete"]:
                 action()
+        if "(wire.cut)" in self.sim["plc.message"] and self.sim.truth("wire.wire_ok"):
+            self.sim["wire.cut"] = True  # The operator does what the prompt asks.
         self.inspector()
 
     def run(self):

@@ -112,5 +112,6 @@ class ByHand(Keys):
             self.orders = {"at": {}}  # Whoever asked sees `moving`, though there is no way to go.
         elif self._advance(self._here(), dt, braking=self.state == Doing.BRAKE):
             self.arrived = self.state == Doing.MOVE
+            self.parked |= self.state == Doing.PARK
             self._enter(Doing.REST)
             self._survey()

@@ -54,7 +54,7 @@ class Planner(HomingOrder):
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
         # A recording made without this block may begin in the middle of a cut.
-        self.on_path = True
+        self.on_path = self.parked = True
 
     def changed(self, event: Event) -> None:
         plc = self.plc
@@ -106,7 +106,7 @@ class Planner(HomingOrder):
         if asked or self.moving or (self.off_path and plc.running):
             self._work(dt)
         else:
-            self.at_rest = self.on_path = self.parked = self.lift_free = True
+            self.at_rest = self.on_path = self.lift_free = True
         self.touching = self.contact
         self.wire_free = not (self.in_kerf or (self.contact and self.tethered))
 
@@ -143,6 +143,9 @@ class Planner(HomingOrder):
         """Follows the way that the tool moves, and stops it if a contact bars that way."""
         here, self.collided = self._here(), False
         heading = direction(self.was_at, here) if self.was_at else []
+        searching = self.state == Doing.SEARCH and heading
+        if searching and self.lift is not None and "lost" in self._reports()[self.lift]:
+            self.risen_mm += here[self.lift] - self.was_at[self.lift]
         self.was_at = here
         if self.plc.dry_run and self.plc.running and heading:
             self.wary = self._may_touch(heading)

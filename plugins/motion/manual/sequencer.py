@@ -18,7 +18,7 @@ from ..pools import (
     IN_STEP,
 )
 from .mover import Mover
-from .states import BY_HAND, FOLLOWS, HOMING, Doing
+from .states import BY_HAND, FOLLOWS, Doing
 
 
 class Sequencer(Mover):
@@ -32,7 +32,7 @@ class Sequencer(Mover):
     on_path = Interlock(
         "The tool is on its way to the path", guards=[IN_STEP], remedy="Wait, or cut the wire"
     )
-    parked = Interlock("Homing is not finished", guards=[HOMED], remedy="Wait")
+    parked = Interlock("Homing is not finished", guards=[HOMED], remedy="Wait, or press home")
     spent_keys: Variable[dict[str, float]] = Variable({})
     """Jog keys that must be let go before they act again."""
     steps: Variable[list[dict[str, Any]]] = Variable([])
@@ -49,8 +49,6 @@ class Sequencer(Mover):
         self.state = doing.value
         if doing == Doing.REST:
             self.legs, self.orders, self.speed = [], {}, 0.0
-        if doing not in HOMING:
-            self.parked = True
         self._publish()
 
     def _publish(self) -> None:
@@ -58,7 +56,6 @@ class Sequencer(Mover):
         self.by_hand = self.state in BY_HAND or bool(self.steps)
         self.at_rest = not self.moving
         self.on_path = not (self.moving or self.off_path)
-        self.parked = self.parked or self.state not in HOMING
 
     def _break_off(self, reason: str) -> None:
         """Ends whatever is under way. A move by hand is told why, unless the operator ended it."""

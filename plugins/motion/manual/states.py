@@ -25,7 +25,6 @@ class Doing(StrEnum):
 
 BY_HAND = (Doing.JOG, Doing.MOVE)
 TO_PATH = (Doing.LEAVE_PATH, Doing.AWAIT_TOOL_OFF, Doing.RETURN)
-HOMING = (Doing.LIFT, Doing.SEARCH, Doing.PARK)
 _ENDS = {Doing.REST, Doing.BRAKE}
 
 FOLLOWS: dict[Doing, set[Doing]] = {
