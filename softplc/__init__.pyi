@@ -4,6 +4,11 @@ from .cli.arguments import machine_command as machine_command
 from .cli.arguments import pyplot as pyplot
 from .core.alarms import Alarm as Alarm
 from .core.block import Block as Block
+from .core.checks import Debounced as Debounced
+from .core.checks import InRange as InRange
+from .core.checks import MustAnswer as MustAnswer
+from .core.checks import MustChange as MustChange
+from .core.checks import Never as Never
 from .core.declarations import HOLD as HOLD
 from .core.declarations import Command as Command
 from .core.declarations import Input as Input

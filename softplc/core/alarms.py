@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, NamedTuple, Protocol
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
 from softplc.core.declarations import Declaration
 
@@ -34,6 +35,7 @@ class Latch:
     """What an Alarm declaration is inside a running block."""
 
     __slots__ = ("active", "declared", "detail", "name", "plc", "seen")
+    remembers: ClassVar[tuple[str, ...]] = ("active", "detail", "seen")
 
     def __init__(self, declared: Alarm, name: str, plc: Annunciator) -> None:
         self.declared, self.name, self.plc = declared, name, plc
@@ -66,6 +68,8 @@ class Latch:
 
 class Alarm(Declaration[Latch]):
     """A fault stops the machine in the scan that trips it. A warning only shows."""
+
+    latch: ClassVar[Callable[..., Latch]] = Latch
 
     def __init__(self, message: str, *, remedy: str, severity: Severity = "fault") -> None:
         super().__init__(None, message)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from softplc.core.codegen import Function
 from softplc.core.declarations import HOLD, Output, Pool
@@ -17,6 +17,13 @@ from softplc.core.wiring import Feed, Wiring
 from softplc.files.errors import InputError, Problems
 
 
+class Escort(NamedTuple):
+    """Functions of a block and `dt`, which run just before and just after each of its scans."""
+
+    before: Callable[[Any, float], None] | None = None
+    after: Callable[[Any, float], None] | None = None
+
+
 class Engine:
     """`run(n)` runs the blocks due in scan n; `drive()` then copies outputs to device points."""
 
@@ -26,6 +33,7 @@ class Engine:
         terminals: list[Tag],
         period_s: float,
         failed: Callable[[Instance, Exception], None],
+        escort: Callable[[Instance, list[Feed]], Escort] = lambda *_: Escort(),
     ) -> None:
         self.tags = {tag.name: tag for tag in terminals}
         for instance in instances:
@@ -36,6 +44,11 @@ class Engine:
                     )
         self.wiring = Wiring(instances, self.tags)
         self.order = run_order(self.wiring.feeds)
+        problems, self._escorts = Problems(), []
+        for instance in self.order:
+            with problems.gathering():
+                self._escorts.append(escort(instance, self.wiring.feeds[instance]))
+        problems.raise_any()
         self.halted = [False] * len(self.order)
         """Blocks that have raised are left out until `leave_out` lets them back."""
         # The core's own blocks make their values from checked ones, so they need no check.
@@ -142,7 +155,12 @@ class Engine:
     def _guarded_scan(self, code: Function, index: int) -> list[str]:
         instance, held = self.order[index], self._held[index]
         body = self._copies(code, instance, delayed=False)
-        body.append(f"node.scan({self._period_s * instance.every!r})")
+        dt, escort = repr(self._period_s * instance.every), self._escorts[index]
+        if escort.before:
+            body.append(f"{code.bind(escort.before)}(node, {dt})")
+        body.append(f"node.scan({dt})")
+        if escort.after:
+            body.append(f"{code.bind(escort.after)}(node, {dt})")
         if doubts := [suspicion(f"node.{key}", pin) for key, pin in self._pins[index].items()]:
             body.append(f"if {' or '.join(doubts)}: {code.bind(self)}.vet({index})")
         before = ", ".join(f"held{number}" for number in range(len(held)))

@@ -32,6 +32,7 @@ class Instance:
     """The description does not list it: it came with another block."""
     renamed: Mapping[str, str] = field(default_factory=dict)
     """The companion blocks whose usual name was taken, with the name that each has instead."""
+    checks_off: Collection[str] = ()
 
     def locate(self, *path: str) -> Any:
         return self.section.locate(*path) if self.section else self.node.origin

@@ -28,11 +28,11 @@ def slots_of(node: Node) -> list[Slot]:
         for key, declared in node.declared(Pin | Variable)
         if not isinstance(declared, Diagnostic)
     ]
-    for kind, fields in ((Alarm, ("active", "detail", "seen")), (Sequence, ("index", "elapsed_s"))):
+    for kind in (Alarm, Sequence):
         slots += [
             Slot(f"{node.name}.{key}.{field}", getattr(node, key), field, declared)
             for key, declared in node.declared(kind)
-            for field in fields
+            for field in getattr(node, key).remembers
         ]
     return slots
 

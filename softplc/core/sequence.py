@@ -17,6 +17,7 @@ class Progress:
     """What a Sequence declaration is inside a running block."""
 
     __slots__ = ("block", "elapsed_s", "index", "steps")
+    remembers = ("index", "elapsed_s")
 
     def __init__(self, steps: tuple[Step, ...], block: object) -> None:
         self.steps, self.block = steps, block

@@ -35,8 +35,10 @@ def fits(tag: Tag, point: Point) -> bool:
 
 def compile_decoder(
     spans: list[Span], tags: dict[str, Tag], low_first: bool
-) -> Callable[[bytes], None]:
+) -> Callable[[bytes], list[str]]:
+    """The decoder gives the tags whose values are not finite, and leaves those as they were."""
     code = Function("decode", "image")
+    code.add("garbled = []")
     start = 0
     for span in spans:
         layout, items, swapped = _layout(span, low_first)
@@ -47,8 +49,13 @@ def compile_decoder(
         code.add(f"{raws}= {code.bind(layout.unpack_from)}({data})")
         for index, (_, members) in enumerate(items):
             for name, point, shift in members:
-                code.add(f"{code.tag(tags[name])} = {_decoding(f'r{index}', point, shift)}")
+                line = f"{code.tag(tags[name])} = {_decoding(f'r{index}', point, shift)}"
+                if point.type == "float32":
+                    code.add(f"if {code.bind(math.isfinite)}(r{index}): {line}")
+                    line = f"else: garbled.append({code.bind(tags[name].name)})"
+                code.add(line)
         start += span.size_bytes
+    code.add("return garbled")
     return code.compile()
 
 

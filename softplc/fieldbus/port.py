@@ -48,6 +48,9 @@ class Port(Block):
         "An output does not fit its register", remedy="Correct the profile's type or scale"
     )
     watchdog = Alarm("Device watchdog", remedy="Check its cable and its watchdog time, then reset")
+    not_a_number = Alarm(
+        "A reading is not a number", remedy="Check the sensor and the device's display, then reset"
+    )
     round_trip_us = Diagnostic(float, unit="us", doc="From the last request to taking its reply")
     errors = Diagnostic(int, doc="Requests that timed out or were answered wrongly")
     last_error = Diagnostic(str, doc="What went wrong last")
@@ -58,6 +61,8 @@ class Port(Block):
     heard = Variable(False)
     cause = Variable("")
     """Why no image has come since the last one."""
+    garbled = Variable("")
+    """The points that blocks read, and whose last values were not finite."""
     armed = Variable(False)
     """The device's watchdog has been seen running."""
     tickets: Variable[list[int]] = Variable([])
@@ -67,7 +72,9 @@ class Port(Block):
 
     spec: Device
     points: dict[str, Tag]
-    decode: Callable[[bytes], None]
+    unread: set[str]
+    """An unused input may well be left open, and then means nothing."""
+    decode: Callable[[bytes], list[str]]
     encode: Callable[[], bytes]
     commands: list[tuple[Any, Callable[[], bytes]]]
     beat: Any
@@ -78,7 +85,7 @@ class Port(Block):
     timeout_ms: float
 
     def attach(self, device: Device) -> None:
-        self.spec, low_first = device, device.low_first
+        self.spec, self.unread, low_first = device, set(), device.low_first
         own = (HEARTBEAT, RESTART, *device.inputs)
         self.points = tags = device.terminals(
             {name: point for name, point in device.points.items() if name not in own}
@@ -118,11 +125,14 @@ class Port(Block):
         self.received = True
         if image != self.inputs:
             self.inputs = image
-            self.decode(image)
+            if (garbled := self.decode(image)) or self.garbled:
+                self.garbled = ", ".join(name for name in garbled if name not in self.unread)
 
     def scan(self, dt: float) -> None:
         if self.watches:
             self._mind_watchdog()
+        if self.garbled:
+            self.not_a_number.trip(self.garbled)
         if self.received:
             self.received, self.age_ms, self.cause = False, 0.0, ""
             self.heard = self.fresh = self.online = True

@@ -50,8 +50,9 @@ def _read_span(device: Device, transport: Transport, span: Span, found: Survey) 
             found.problems.append(exchange.complaint(reply))
             return
     tags = device.terminals({})
-    compile_decoder([span], tags, device.low_first)(reply[len(exchange.reply_head) :])
-    found.values |= {name: tags[name].read() for name in span.points}
+    garbled = compile_decoder([span], tags, device.low_first)(reply[len(exchange.reply_head) :])
+    found.problems += [f"{name} is not a number" for name in garbled]
+    found.values |= {n: tags[n].read() for n in span.points if tags[n].name not in garbled}
 
 
 def _ask(device: Device, transport: Transport, exchange: Exchange, found: Survey) -> bytes:

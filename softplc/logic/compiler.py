@@ -1,12 +1,12 @@
-"""Checks a parsed expression's types and units, and turns it into one function.
+"""Checks a parsed expression's types and units, and turns it into Python.
 
-The function's source is made of this module's own words, parsed numbers and numbered inputs.
+The source is made of this module's own words, parsed numbers and numbered inputs.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from softplc.core.codegen import Function
 from softplc.core.image import Tag
@@ -40,19 +40,25 @@ class _Value(NamedTuple):
 
 
 class Compiler:
-    """`operands` gives, for each tag term, the block's attribute that holds it and its tag."""
+    """Writes expressions for `code`, a function of `block` and `dt`.
 
-    def __init__(self, operands: Mapping[Term, tuple[str, Tag]], origin: Origin) -> None:
+    `operands` gives, for each tag term, the block's attribute that holds it and its tag. `memory`
+    is the source for the list in which timers keep their time.
+    """
+
+    def __init__(
+        self, operands: Mapping[Term, tuple[str, Tag]], origin: Origin, code: Function, memory: str
+    ) -> None:
         self.memory_size = 0
-        self._operands, self._origin = operands, origin
-        self._code = Function("evaluate", "block, memory, dt")
+        self._operands, self._origin, self._code, self._memory = operands, origin, code, memory
 
-    def compile(self, term: Term, kind: type, unit: str) -> Callable[..., Any]:
+    def source(self, term: Term, kind: type | None = None, unit: str = "") -> str:
+        """The source of its value. The lines that its timers need are added to the function."""
         result = self._value(term)
-        self._require(result, kind, "this block")
-        self._unit_of(result, _Value("", kind, unit if kind is float else None))
-        self._code.add(f"return {result.source}")
-        return self._code.compile()
+        if kind:
+            self._require(result, kind, "this block")
+            self._unit_of(result, _Value("", kind, unit if kind is float else None))
+        return result.source
 
     def _error(self, problem: str) -> InputError:
         return InputError(self._origin, f"the expression {problem}")
@@ -108,7 +114,7 @@ class Compiler:
             form = "({1} if {0} else {2})" if name == "select" else _PLAIN[name]
             return _Value(form.format(*sources), float, self._unit_of(*parts))
         self._unit_of(*parts, _Value("", float, "s"))
-        cell, result = f"memory[{self.memory_size}]", f"r{self.memory_size}"
+        cell, result = f"{self._memory}[{self.memory_size}]", f"r{self.memory_size}"
         self._code.add(*(line.format(*sources, m=cell, r=result) for line in _REMEMBERING[name]))
         self.memory_size += 1
         return _Value(result, bool)

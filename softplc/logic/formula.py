@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from softplc.core.codegen import Function
 from softplc.core.declarations import Declaration, Input, Operand, Variable
 from softplc.core.image import Tag
 from softplc.files.errors import Origin
@@ -44,8 +45,11 @@ class Formula:
         }
 
     def connect(self, block: Any, tags: Mapping[str, Tag]) -> None:
-        compiler = Compiler({t: (key, tags[key]) for t, key in self._keys.items()}, self._origin)
-        self._evaluate = compiler.compile(self._term, self._kind, self._unit)
+        code = Function("evaluate", "block, dt")
+        operands = {term: (key, tags[key]) for term, key in self._keys.items()}
+        compiler = Compiler(operands, self._origin, code, "block.memory")
+        code.add(f"return {compiler.source(self._term, self._kind, self._unit)}")
+        self._evaluate = code.compile()
         block.memory = [0.0] * compiler.memory_size
 
     def value(self, block: Any, dt: float) -> Any:
@@ -53,4 +57,4 @@ class Formula:
         for key in self._links:
             if not getattr(block, key):
                 return None
-        return self._evaluate(block, block.memory, dt)
+        return self._evaluate(block, dt)

@@ -7,6 +7,7 @@ from typing import Any
 
 import pydantic
 
+from softplc.core.checks import Check
 from softplc.core.declarations import UNSET, Parameter, Setting
 from softplc.core.instance import Instance, Tailored
 from softplc.core.node import Node
@@ -78,4 +79,10 @@ def instantiate(
         setattr(node, key, getattr(entry, key))
     every = max(1, round((entry.period_ms or node_type.period_ms or scan_ms) / scan_ms))
     doubtful = entry.model_fields_set != set(section)
-    return Instance(node, plugin, entry.device, entry.wire, every, section, doubtful)
+    instance = Instance(node, plugin, entry.device, entry.wire, every, section, doubtful)
+    instance.checks_off = entry.checks_off
+    for key in entry.checks_off:
+        if key not in (checks := dict(node.declared(Check))):
+            problem = f"{name} has no check '{key}'; {suggest(key, checks)}"
+            found.add(section.locate("checks_off"), problem)
+    return instance

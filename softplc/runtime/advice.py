@@ -33,6 +33,7 @@ def advise(built: Assembly) -> list[str]:
     checks = (
         _no_watchdog,
         _no_emergency_stop,
+        _checks_off,
         _unused_logic,
         _missing_tags,
         _default_out_of_bounds,
@@ -50,6 +51,16 @@ def _no_watchdog(built: Assembly) -> _Warnings:
                 f"the device '{name}' has no watchdog, so its outputs stay as they are if the "
                 "controller or the cable fails; give its profile a 'heartbeat', or have a device "
                 "that has one switch its power",
+            )
+
+
+def _checks_off(built: Assembly) -> _Warnings:
+    for block in built.controller.order:
+        for key in block.checks_off:
+            yield (
+                block.locate("checks_off"),
+                f"the check {block.node.name}.{key} is switched off, so this goes unnoticed: "
+                f"{block.node.declarations[key].message}",
             )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import sys
 import traceback
@@ -9,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from softplc.core.alarms import Alarm, Latch
+from softplc.core.alarms import Alarm
 from softplc.core.block import Block
 from softplc.core.block_skip import why_not_skip, with_block_skip
 from softplc.core.buttons import Buttons
@@ -26,6 +27,7 @@ from softplc.core.states import Event
 from softplc.core.supervisor import Supervisor
 from softplc.core.values import WrongValueError
 from softplc.fieldbus.port import Port
+from softplc.logic.checks import Poll, compile_checks
 from softplc.machine.companions import BUILT_IN
 from softplc.machine.machine import Machine
 from softplc.scan.forcing import Forceable
@@ -56,11 +58,18 @@ class Controller:
         for instance in instances:
             self._equip(instance.node)
         terminals = [tag for port in self.ports for tag in port.points.values()]
-        self.engine = Engine(instances, terminals, machine.period_s, self._block_failed)
+        polls = {
+            port.spec.name: Poll(port, port.spec.period_ms / 1000, port.spec.longest_gap_ms / 1000)
+            for port in self.ports
+        }
+        checks = functools.partial(compile_checks, polls=polls)
+        self.engine = Engine(instances, terminals, machine.period_s, self._block_failed, checks)
         self.tags = self.engine.tags
         feeds = (feed for own in self.engine.wiring.feeds.values() for feed in own)
         taken = {tag.name for feed in feeds for tag in feed.sources}
         self._untaken = {f"cmd.{key}" for key in Buttons.declarations} - taken
+        for port in self.ports:
+            port.unread = {tag.name for tag in port.points.values()} - taken
         self._every = {instance.node: instance.every for instance in instances}
         plc.settle_scans = max(self._every.values()) + 1
         # A reset must outlast the slowest poll, or a slow drive would never hear of it.
@@ -81,7 +90,7 @@ class Controller:
         if isinstance(block, Block):
             block.plc = self.plc
         for key, alarm in block.declared(Alarm):
-            latch = Latch(alarm, f"{block.name}.{key}", self.plc)
+            latch = alarm.latch(alarm, f"{block.name}.{key}", self.plc)
             self.plc.alarms[latch.name] = latch
             setattr(block, key, latch)
         for key, sequence in block.declared(Steps):

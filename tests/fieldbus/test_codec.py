@@ -1,5 +1,6 @@
 """The codec against pymodbus's own conversions."""
 
+import math
 import struct
 
 import pytest
@@ -115,3 +116,13 @@ def test_nothing_is_wrapped_or_clipped(keys, value):
 
 def test_the_range_of_a_negative_scale_runs_upward():
     assert value_range(Point(address=0, type="int16", scale=-0.5, offset=1)) == (-16382.5, 16385)
+
+
+@given(st.lists(st.floats(width=32), min_size=1, max_size=6), st.booleans())
+def test_a_value_that_is_not_finite_never_reaches_its_tag(values, low_first):
+    points = {f"p{i}": Point(address=2 * i, type="float32") for i in range(len(values))}
+    image = b"".join(reference("float32", value, low_first) for value in values)
+    tags = tags_of(points, [7.0] * len(values))
+    garbled = compile_decoder(read_spans(points, 124), tags, low_first)(image)
+    assert garbled == [n for n, v in zip(points, values, strict=True) if not math.isfinite(v)]
+    assert [t.read() for t in tags.values()] == [v if math.isfinite(v) else 7.0 for v in values]

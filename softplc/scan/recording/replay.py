@@ -156,7 +156,7 @@ class _OutputsAsRecorded:
         self.tags = [tag for name, tag in tags.items() if name not in device.inputs]
         self._decode = compile_decoder(device.writes, tags, device.low_first)
         self._size = sum(span.size_bytes for span in device.writes)
-        self._commands: list[tuple[int, Tag, Callable[[bytes], None]]] = []
+        self._commands: list[tuple[int, Tag, Callable[[bytes], object]]] = []
         for command in device.commands:
             points = device.with_constants(command, tags)
             decode = compile_decoder(command.spans, points, device.low_first)
