@@ -5,10 +5,12 @@ from __future__ import annotations
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, TypeVar, overload
 
 from softplc.core.declarations import Declaration
 from softplc.core.node import Node
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -34,21 +36,49 @@ class Bench:
             self.began_s = self.time_s
 
 
-class Fault(Declaration[bool]):
+class Fault(Declaration[T]):
     """True while `--fault KIND` is in force. A `targeted` one must be given as `KIND:MODEL`.
 
-    A `momentary` fault with no duration lasts one scan; any other stays.
+    A `momentary` fault with no duration lasts one scan; any other stays. One with `values`, the
+    least and the most, is given as `KIND=VALUE`, and is the sum of the values in force, or 0.
+    If it is momentary, each value counts in its first scan only.
     """
 
+    @overload
     def __init__(
-        self, kind: str, doc: str, *, targeted: bool = False, momentary: bool = False
+        self: Fault[bool], kind: str, doc: str, *, targeted: bool = ..., momentary: bool = ...
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Fault[float],
+        kind: str,
+        doc: str,
+        *,
+        targeted: bool = ...,
+        momentary: bool = ...,
+        values: tuple[float, float],
+        unit: str = ...,
+    ) -> None: ...
+    def __init__(
+        self,
+        kind: str,
+        doc: str,
+        *,
+        targeted: bool = False,
+        momentary: bool = False,
+        values: tuple[float, float] | None = None,
+        unit: str = "",
     ) -> None:
-        super().__init__(False, doc)
+        super().__init__(False if values is None else 0.0, doc)
         self.kind, self.targeted, self.momentary = kind, targeted, momentary
+        self.values, self.unit = values, unit
 
 
 class PlantModel(Node):
     """Declared and wired like a block, but it reads a device's outputs and writes its inputs."""
+
+    wrapping_outputs: ClassVar[tuple[str, ...]] = ()
+    """Its outputs that count degrees within one turn, so that injected noise wraps as they do."""
 
     bench: Bench
     random: random.Random

@@ -30,7 +30,7 @@ def _outcome(sim: Lockstep, window: Window) -> dict[str, Any]:
         problem = "never fired: it was cancelled, or its time had passed when it was injected"
     elif not window.felt:
         where = "a dry run" if plc.dry_run else "the job at that time"
-        problem = f"had no effect: the part that it acts on is not at work in {where}"
+        problem = f"had no effect: {window.effects[0].switch.unfelt.format(where=where)}"
     elif window.stretched:
         problem = f"lasted one scan, {period_s:g} s, as no fault can be shorter; "
         problem += "leave the duration out for a fault that stays"

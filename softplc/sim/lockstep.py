@@ -63,11 +63,7 @@ class Lockstep:
 
     def force(self, name: str, value: Any) -> None:
         """Makes a device report this input whatever the plant does, or with None no longer."""
-        tag = self.plant.tags[name]
-        if value is None:
-            self.plant.stuck.pop(tag, None)
-        else:
-            self.plant.stuck[tag] = tag.type(value)
+        self.plant.force(name, value)
 
     @property
     def time_s(self) -> float:

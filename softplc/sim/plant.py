@@ -4,35 +4,25 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from softplc.core.engine import Engine
 from softplc.core.image import Tag
 from softplc.core.instance import Instance
-from softplc.core.plant_model import Bench, Fault, PlantModel
+from softplc.core.plant_model import Bench, PlantModel
 from softplc.core.values import WrongValueError
 from softplc.fieldbus.codec import ENCODING_ERRORS, fits, value_range
 from softplc.fieldbus.device import Device
-from softplc.files.errors import InputError, Origin, nearest, suggest
+from softplc.files.errors import InputError, Origin
 from softplc.machine.machine import Machine
 from softplc.machine.plugins import blaming
-from softplc.sim.faults import (
-    MAX_PENDING,
-    Injection,
-    Switch,
-    Window,
-    is_named,
-    parse_fault,
-    watch_reads,
-)
+from softplc.sim.fault_kinds import FaultKinds
+from softplc.sim.faults import MAX_PENDING, Window, is_named, parse_fault
+from softplc.sim.input_faults import holdable
+from softplc.sim.switches import Effect, Flag, Impulse
 from softplc.sim.virtual_device import VirtualDevice
-
-_OF_DEVICES = {
-    "connected": Fault("link_loss", "A device, or every one, stops answering"),
-    "powered": Fault("power_loss", "A device, or the whole machine, loses its power"),
-}
 
 
 class Plant:
@@ -59,27 +49,44 @@ class Plant:
         self.engine = Engine(instances, terminals, self.period_s, _model_failed)
         self.tags = self.engine.tags
         self.steps = 0
-        self.stuck: dict[Tag, Any] = {}
-        """Device inputs that report a fixed value, whatever the models say."""
+        self._kinds = FaultKinds(self.devices, self.models, self.bench)
+        self._prepare_readings(seed)
+        self._forced: dict[str, Effect] = {}
+        self._overruled: dict[Tag, Any] = {}
+        """Forced tags that are not inputs of a device."""
+        self._switched_on: dict[str, list[Effect]] = {}
+        """What `set_fault` has put in force."""
         self.injected: list[Window] = []
         self.cancelled_s: float | None = None
         """When the faults that had not begun were last dropped."""
         self._windows: list[Window] = []
+        self._due_s = -math.inf
+        """No window opens or closes before this time, unless the process begins."""
+        self._began_s: float | None = None
         # One step before any master looks, so that the registers show the machine at rest.
         self.step()
 
     def make_device(self, device: Device) -> VirtualDevice:
         return VirtualDevice(device)
 
+    def _prepare_readings(self, seed: int) -> None:
+        for device in self._devices:
+            device.readings.seed, device.readings.period_s = seed, self.period_s
+        for tag, output in self.engine.wiring.drivers.items():
+            if output.attribute in getattr(output.owner, "wrapping_outputs", ()):
+                self._kinds.inputs.readings[tag.name.removeprefix("device.")].wraps = True
+
     def step(self) -> None:
         """Lets one scan period pass."""
-        if self._windows:
+        if self.bench.time_s >= self._due_s or self.bench.began_s != self._began_s:
             self._switch_faults()
         for device in self._devices:
             device.apply(self.period_s)
         self.engine.run(self.steps)
         self.engine.drive()
-        for tag, value in self.stuck.items():
+        while self._kinds.impulses:
+            self._kinds.impulses.pop().spend()
+        for tag, value in self._overruled.items():
             tag.write(value)
         try:
             for device in self._devices:
@@ -134,27 +141,25 @@ class Plant:
         self.bench.setup = setup
 
     def inject(self, fault: str, origin: Origin | None = None) -> None:
-        """Schedules `KIND[:TARGET]@START[+DURATION]`, in seconds after the process begins."""
-        origin = origin or Origin("--fault")
-        window = self._window(fault, parse_fault(fault, origin), origin)
-        for switch in window.switches:
-            if isinstance(switch[0], PlantModel):
-                watch_reads(switch, self._felt)
-                window.felt = False
+        """Schedules a fault as `--fault` gives it, in seconds after the process begins."""
+        window = self._window(fault, origin or Origin("--fault"), needs_start=True)
+        for effect in window.effects:
+            if isinstance(effect.switch, Flag):
+                effect.switch.watch_reads()
         self.injected.append(window)
-        self._windows.append(window)
+        self._schedule(window)
 
     def inject_now(self, fault: str) -> None:
         """As `inject`, but the start counts from now, and may be left out."""
         self._windows = self._pending()
-        self._windows.append(self.plan_fault(fault, len(self._windows)))
+        self._schedule(self.plan_fault(fault, len(self._windows)))
 
     def plan_fault(self, fault: str, pending: int) -> Window:
         """What `inject_now` would schedule. It changes nothing."""
         origin = Origin("fault")
         if pending >= MAX_PENDING:
             raise InputError(origin, f"{MAX_PENDING} faults are pending already; clear some")
-        window = self._window(fault, parse_fault(fault, origin, needs_start=False), origin)
+        window = self._window(fault, origin, needs_start=False)
         window.since_s = self.bench.time_s
         return window
 
@@ -162,17 +167,17 @@ class Plant:
         """Ends the faults of that text or kind, or all, and drops those still to come."""
         for window in self._windows:
             if not name or is_named(window.text, name):
-                window.end_s = -math.inf
+                window.end_s = self._due_s = -math.inf
+        for text in [text for text in self._switched_on if not name or is_named(text, name)]:
+            _end(self._switched_on.pop(text))
 
     def known_faults(self) -> list[dict[str, Any]]:
-        """Each `KIND` and `KIND:TARGET` that makes a difference on this machine."""
-        found = []
-        for kind, (fault, targets) in self._faults().items():
-            names = [] if fault.targeted else [kind]
-            if fault.targeted or len(targets) > 1:
-                names += [f"{kind}:{target}" for target in targets]
-            found += [{"fault": n, "doc": fault.doc, "momentary": fault.momentary} for n in names]
-        return found
+        """Each `KIND` and `KIND:TARGET` of this machine that needs no value and names no input."""
+        return self._kinds.keys()
+
+    def fault_forms(self) -> list[dict[str, Any]]:
+        """The other kinds, with their targets and the value that each of those takes."""
+        return self._kinds.forms()
 
     def status(self) -> dict[str, Any]:
         """What someone who stands at the machine knows, as plain data."""
@@ -182,24 +187,59 @@ class Plant:
     def _pending(self) -> list[Window]:
         return [w for w in self._windows if w.open or w.elapsed_s(self.bench) < w.end_s]
 
-    def _window(self, text: str, injection: Injection, origin: Origin) -> Window:
-        kind, target, start_s, duration_s = injection
-        switches, momentary = self._switches(kind, target, origin)
+    def _window(self, text: str, origin: Origin, needs_start: bool) -> Window:
+        injection = parse_fault(text, origin, needs_start)
+        with _refusing(origin):
+            effects, momentary = self._kinds.effects(injection)
+        start_s, duration_s = injection.start_s or 0.0, injection.duration_s
         if duration_s is None:
             duration_s = 0.0 if momentary else math.inf
         end_s = start_s + max(duration_s, self.period_s)
         stretched = duration_s < self.period_s and not momentary
-        return Window(text, switches, start_s, end_s, stretched, felt=True)
+        return Window(text, effects, start_s, end_s, stretched)
 
-    def _felt(self, switch: Switch) -> None:
-        for window in self._windows:
-            if window.open and not window.felt:
-                window.felt = switch in window.switches
+    def _schedule(self, window: Window) -> None:
+        self._windows.append(window)
+        self._due_s = -math.inf
 
     def set_fault(self, name: str, active: bool = True) -> None:
-        """Switches `KIND[:TARGET]` on or off at once."""
-        kind, _, target = name.partition(":")
-        _set(self._switches(kind, target, Origin("--fault"))[0], active)
+        """Switches `KIND[:TARGET][=VALUE]` on or off at once. To go off it needs no value."""
+        origin = Origin("--fault")
+        injection = parse_fault(name, origin, needs_start=False)
+        if (injection.start_s, injection.duration_s) != (None, None):
+            raise InputError(origin, f"set_fault takes no times; use inject_now for '{name}'")
+        with _refusing(origin):
+            if not active:
+                for switch, effects in self._kinds.in_force(injection):
+                    _end(effects)
+                    switch.update()
+                return
+            effects = self._kinds.effects(injection)[0]
+        before = self._switched_on.get(name, effects)
+        # A fault that is on already does not begin again, so that it can be set in every scan.
+        if not (on := [effect for effect in before if effect in effect.switch.effects]):
+            before = effects
+        self._switched_on[name] = before
+        for effect in before:
+            if effect not in on and not (on and isinstance(effect.switch, Impulse)):
+                effect.switch.begin(effect)
+
+    def force(self, name: str, value: Any) -> None:
+        """Makes a device report this value of an input, as `stuck` does, or with None no longer."""
+        tag = self.tags[name]
+        reading = self._kinds.inputs.readings.get(name.removeprefix("device."))
+        if not reading or reading.truth is not tag.owner:
+            self._overruled.pop(tag, None)
+            if value is not None:
+                self._overruled[tag] = tag.type(value)
+            return
+        with _refusing(Origin("force")):
+            value = None if value is None else holdable(reading, value)
+        if name in self._forced:
+            reading.held.end(self._forced.pop(name))
+        if value is not None:
+            self._forced[name] = Effect("force", reading.held, value)
+            reading.held.begin(self._forced[name])
 
     def cancel_faults(self) -> None:
         """Drops the scheduled faults that have not begun."""
@@ -235,50 +275,35 @@ class Plant:
             with _blamed(model):
                 model.draw(axes)
 
-    def _faults(self) -> dict[str, tuple[Fault, dict[str, Switch]]]:
-        """By kind: its declaration, and what it switches on each target."""
-        known: dict[str, tuple[Fault, dict[str, Switch]]] = {
-            fault.kind: (fault, {name: (d, key, False) for name, d in self.devices.items()})
-            for key, fault in _OF_DEVICES.items()
-        }
-        known["power_loss"][1]["controller"] = self.bench, "powered", False
-        for name, model in self.models.items():
-            for key, fault in model.declared(Fault):
-                targets = known[fault.kind][1] if fault.kind in known else {}
-                known[fault.kind] = fault, targets | {name.rpartition(".")[2]: (model, key, True)}
-        return known
-
-    def _switches(self, kind: str, target: str, origin: Origin) -> tuple[list[Switch], bool]:
-        known = self._faults()
-        if kind not in known:
-            raise InputError(origin, f"this machine has no fault '{kind}'; {suggest(kind, known)}")
-        fault, targets = known[kind]
-        if (target or fault.targeted) and target not in targets:
-            choices = ", ".join(nearest(target, targets))
-            raise InputError(origin, f"write {kind}:NAME, with NAME one of {choices}")
-        switches = [targets[target]] if target else list(targets.values())
-        return switches, fault.momentary
-
     def _switch_faults(self) -> None:
         bench, slack_s = self.bench, self.period_s / 1000
-        changed = [
-            window
-            for window in self._windows
-            if window.open != (window.start_s <= window.elapsed_s(bench) + slack_s < window.end_s)
-        ]
-        if changed:
-            for window in changed:
+        next_s, opening = math.inf, []
+        for window in self._windows:
+            elapsed_s = window.elapsed_s(bench) + slack_s
+            if window.open != (window.start_s <= elapsed_s < window.end_s):
                 window.open, window.fired = not window.open, True
-                _set(window.switches, False)
-            # Windows may overlap, so those still open have the last word.
-            for window in self._windows:
                 if window.open:
-                    _set(window.switches, True)
+                    opening += window.effects
+                else:
+                    _end(window.effects)
+            if elapsed_s < window.end_s:
+                next_s = min(next_s, (window.end_s if window.open else window.start_s) - elapsed_s)
+        for effect in opening:
+            effect.switch.begin(effect)
+        self._due_s, self._began_s = bench.time_s + next_s - slack_s, bench.began_s
 
 
-def _set(switches: list[Switch], active: bool) -> None:
-    for owner, attribute, value in switches:
-        setattr(owner, attribute, value == active)
+def _end(effects: list[Effect]) -> None:
+    for effect in effects:
+        effect.switch.end(effect)
+
+
+@contextmanager
+def _refusing(origin: Origin) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(origin, str(error)) from None
 
 
 def _blamed(model: PlantModel) -> AbstractContextManager[None]:

@@ -9,6 +9,7 @@ from softplc.fieldbus.codec import compile_decoder, compile_encoder
 from softplc.fieldbus.device import Device
 from softplc.fieldbus.point_map import Handshake
 from softplc.fieldbus.profile import BIT_TABLES, EXPIRED, HEARTBEAT, RESTART, WATCHDOG_TIME
+from softplc.sim.readings import Readings
 from softplc.sim.virtual_registers import Registers
 
 _READ_TABLES = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
@@ -50,7 +51,7 @@ class VirtualDevice:
         self.points = points = device.terminals(driven)
         self.connected = self.powered = True
         self._decode = compile_decoder(device.writes, points, device.low_first)
-        self._encode = compile_encoder(device.reads, points, device.low_first)
+        self.readings = Readings(device, points)
         self._idle = self._applied = compile_encoder(device.writes, points, device.low_first)()
         self._registers = Registers(device, self._idle)
         self._triggers = [_Trigger(self, command) for command in device.commands]
@@ -101,7 +102,7 @@ class VirtualDevice:
 
     def publish(self) -> None:
         """Puts the models' values into the input registers."""
-        self._registers.inputs = self._encode()
+        self._registers.inputs = self.readings.encode()
 
     def answer(self, pdu: bytes) -> bytes | None:
         """The reply to a request, or None from a device that cannot be reached."""

@@ -7,6 +7,13 @@ from typing import Any
 
 from softplc import Fault, Input, Output, PlantModel, Setting, Variable
 
+MAX_PUSH = 1000.0
+
+
+def push_fault(unit: str) -> Fault[float]:
+    values, doc = (-MAX_PUSH, MAX_PUSH), "The axis is moved that far by hand"
+    return Fault("push", doc, targeted=True, momentary=True, values=values, unit=unit)
+
 
 class Drive(PlantModel):
     """Simulates a servo drive and its slide, with home and limit switches.
@@ -54,6 +61,9 @@ class Drive(PlantModel):
         "drive_restart", "The drive restarts and forgets its count", targeted=True, momentary=True
     )
     blind = Fault("scale_fault", "The linear scale stops counting", targeted=True)
+    jammed = Fault("jam", "The axis cannot move", targeted=True)
+    pushed = push_fault("mm")
+    held = Fault("push", "The hand keeps it there", targeted=True)
 
     motor = Variable(0.0)
     speed = Variable(0.0)
@@ -83,6 +93,8 @@ class Drive(PlantModel):
             self._place()
 
     def scan(self, dt: float) -> None:
+        if self.pushed:
+            self._push(self.pushed)
         if self.restarting or (self.incremental and not self.bench.powered):
             self.origin_of_count, self.count_lost = self.motor, True
             self.enabled, self.armed, self.speed = False, False, 0.0
@@ -101,6 +113,9 @@ class Drive(PlantModel):
         error, speed = self._error(), self.speed
         if abs(error) < 1e-9 and abs(speed) < 1e-7:
             return
+        if self.jammed or self.held:
+            self.speed = 0.0
+            return
         a, b, c, d = self.transition or self._discretise(dt)
         step, reach = (a - 1) * error + b * speed, self.max_speed * dt
         if -reach <= step <= reach:
@@ -108,6 +123,13 @@ class Drive(PlantModel):
         else:
             step, self.speed = math.copysign(reach, step), math.copysign(self.max_speed, step)
         self.motor += step
+        self._place()
+
+    def _push(self, distance: float) -> None:
+        """The slide drags the motor round, once it has crossed the screw's play."""
+        play = self.backlash / 2
+        self.nut = nut = (self.nut if play else self.motor) + distance
+        self.motor = min(max(self.motor, nut - play), nut + play)
         self._place()
 
     def _error(self) -> float:

@@ -7,6 +7,8 @@ from typing import Any
 
 from softplc import Fault, Input, Output, PlantModel, Setting, Variable
 
+from .drive import push_fault
+
 
 class MoveDrive(PlantModel):
     """Simulates a drive that runs whole moves by itself, and the slide that it moves.
@@ -41,6 +43,9 @@ class MoveDrive(PlantModel):
     acceleration = Setting(float, 200.0, unit="mm/s2", low=0.01, doc="As set in the drive")
 
     failing = Fault("drive_fault", "The drive trips", targeted=True)
+    jammed = Fault("jam", "The axis cannot move", targeted=True)
+    pushed = push_fault("mm")
+    held = Fault("push", "The hand keeps it there", targeted=True)
 
     zero = Variable(0.0)
     goal = Variable(0.0)
@@ -52,6 +57,10 @@ class MoveDrive(PlantModel):
         self.position = self.zero = self.start
 
     def scan(self, dt: float) -> None:
+        if self.pushed:
+            if self.enabled and not self.moving:
+                self._begin(self.position, self.home_speed, homing=False)
+            self.position += self.pushed
         if not self.bench.powered:
             self.zero, self.referenced = self.position, False
         self.drive_fault = self.failing or (self.drive_fault and not self.fault_reset)
@@ -81,6 +90,9 @@ class MoveDrive(PlantModel):
             if self.homing:
                 self.zero, self.referenced = self.position, True
             return
+        if self.jammed or self.held:
+            self.velocity = 0.0
+            return
         stoppable = sqrt(change * change + 2 * self.acceleration * abs(left)) - change
         wanted = copysign(min(self.top_speed, stoppable), left)
         self.velocity += min(max(wanted - self.velocity, -change), change)
@@ -100,3 +112,5 @@ class MoveTableDrive(MoveDrive):
     start = Setting(float, -0.3, unit="deg", doc="Where the table stands at power-up")
     home_speed = Setting(float, 4.0, unit="deg/s", low=0.001, doc="As set in the drive")
     acceleration = Setting(float, 200.0, unit="deg/s2", low=0.01, doc="As set in the drive")
+
+    pushed = push_fault("deg")

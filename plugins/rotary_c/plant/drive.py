@@ -8,6 +8,7 @@ from typing import Any
 from softplc import Fault, Input, Output, Setting, Variable
 
 from ...motion.plant import Drive
+from ...motion.plant.drive import push_fault
 
 GRIPS_FROM = 0.5
 """The share of its stroke from which the clamp stops the table."""
@@ -46,6 +47,8 @@ class RotaryDrive(Drive):
     clamp_s = Setting(float, 0.15, unit="s", low=0.001, doc="Time for the clamp to open or close")
 
     seized = Fault("clamp_stuck", "The clamp does not move")
+    pushed = push_fault("deg")
+    wrapping_outputs = ("feedback",)
 
     grip = Variable(1.0)
 
