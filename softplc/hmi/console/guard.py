@@ -39,11 +39,24 @@ class Guard:
         self._local = is_loopback(settings.host)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        answered = False
+
         async def send_with_headers(message: Message) -> None:
+            nonlocal answered
             if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], *_HEADERS]
+                message["headers"], answered = [*message["headers"], *_HEADERS], True
             await send(message)
 
+        try:
+            await self._serve(scope, receive, send_with_headers)
+        except asyncio.CancelledError:
+            # Only the controller's end cancels a request, such as one that waits for a scan.
+            if not answered:
+                stopping = JSONResponse({"error": "the controller is shutting down"}, 503)
+                await stopping(scope, receive, send_with_headers)
+            raise
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
         self._counters["http_requests"] += 1
         limit = _rate_limit((scope["client"] or ("",))[0], scope["method"] == "GET")
         while not limit.allows():
@@ -54,7 +67,7 @@ class Guard:
             status, reason = objection
             challenge = {"www-authenticate": "Bearer"} if status == 401 else None
             app = JSONResponse({"error": reason}, status, challenge)
-        await app(scope, receive, send_with_headers)
+        await app(scope, receive, send)
 
     def _objection(self, path: str, headers: Headers) -> tuple[int, str] | None:
         host = headers.get("host", "").lower()

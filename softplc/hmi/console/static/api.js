@@ -9,10 +9,15 @@ export async function request(path, options = {}) {
     signal: AbortSignal.timeout(TIMEOUT_MS),
     headers: token ? { authorization: `Bearer ${token}` } : {},
     ...options,
+  }).catch((error) => {
+    throw Object.assign(new Error(error.message), { unavailable: true });
   });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
-  throw Object.assign(new Error(error), { status: response.status });
+  throw Object.assign(new Error(error), {
+    status: response.status,
+    unavailable: response.status === 503,
+  });
 }
 
 export const get = async (path) => (await request(path)).json();

@@ -43,7 +43,11 @@ async function connect() {
 
 const layout = await connect();
 const frame = new Frame(layout);
-addEventListener("unhandledrejection", (event) => frame.tell(event.reason.message));
+addEventListener("unhandledrejection", (event) => {
+  frame.tell(event.reason.message);
+  // A controller that is busy or gone is news for the operator, and no error of the page.
+  if (event.reason.unavailable) event.preventDefault();
+});
 const views = {};
 for (const [name, build] of Object.entries({ ...VIEWS, ...(layout.simulated && { practice }) })) {
   const view = (views[name] = build(layout));
