@@ -60,7 +60,7 @@ ELBOW = "G92X0Y0\nG01X0.6\nY0.5\nM02\n"
 """A short cut with one right angle."""
 
 # A busy computer must not trip a fault that a test does not ask for.
-PATIENT = ["scan.trip_late_ms=900"] + [
+PATIENT = ["scan.trip_late_ms=900", "scan.service_s=120"] + [
     f"devices.{name}={{timeout_ms: 900, watchdog_ms: 1200}}"
     for name in ("drives", "generator", "io")
 ]

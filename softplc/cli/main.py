@@ -86,6 +86,10 @@ def main() -> None:
 
 def start() -> None:
     """The command as a process of its own."""
+    # A standard stream that is closed must not leave its number to a file or a device's socket.
+    while (spare := os.open(os.devnull, os.O_RDONLY)) <= 2:
+        pass
+    os.close(spare)
     # Nothing here gains from BLAS threads, and `run` forks.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make few cycles and many objects, so collecting during them, or at exit, is waste.

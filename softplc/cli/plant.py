@@ -21,9 +21,11 @@ def command(machine: Machine, program_file: str | None, options: dict[str, Any])
     A serial port's path becomes a link to a pseudo-terminal.
     PROGRAM only says what stock to set up.
     """
+    from softplc.runtime.streams import steady_streams
     from softplc.sim.plant import Plant
     from softplc.sim.server import PlantServer
 
+    steady_streams()
     setup = machine.compile(program_file, **options).setup if program_file else {}
     server = PlantServer(Plant(machine, setup), relocate=False)
     stop, lifeline = socket.socketpair()

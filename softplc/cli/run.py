@@ -52,10 +52,12 @@ def command(
     from softplc.runtime.preflight import assemble
     from softplc.runtime.runtime import ProcessLostError
     from softplc.runtime.service import Launch, serve
+    from softplc.runtime.streams import steady_streams
     from softplc.scan.notices import configure_logging
 
     if faults and not sim:
         raise InputError(Origin("--fault"), "faults are for the simulated machine; add --sim")
+    steady_streams()
     configure_logging()
     program = machine.load_program(program_file, **options) if program_file else None
     problems = Problems()

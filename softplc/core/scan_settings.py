@@ -11,4 +11,7 @@ class ScanSettings(Schema):
     spin_us: float = Field(150, ge=0, le=1000, description="Busy wait before each deadline")
     trip_late_ms: float = Field(150, gt=0, le=10_000, description="A scan this late is a fault")
     hang_s: float = Field(2.0, ge=0.1, le=60, description="A scan process this silent is killed")
+    service_s: float = Field(
+        2.0, ge=0.5, le=600, description="The machine is paused if the service is this silent"
+    )
     reset_ms: float = Field(100, ge=0, le=10_000, description="Time for faults to clear on reset")

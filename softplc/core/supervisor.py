@@ -104,6 +104,16 @@ class Supervisor(Node):
     store_failing = Alarm(
         "The state cannot be saved", remedy="Free the disk or make it writable", severity="warning"
     )
+    log_failing = Alarm(
+        "Events cannot be logged",
+        remedy="Free the disk, or restart whatever reads the log",
+        severity="warning",
+    )
+    service_silent = Alarm(
+        "The machine was halted, because the service for panels and the console did not answer",
+        remedy="Find what held the computer up, then press start or reset",
+        severity="warning",
+    )
 
     latched: Variable[list[str]] = Variable([])
     """Names of the active alarms, first to trip first."""
@@ -252,8 +262,7 @@ class Supervisor(Node):
         if self.stop_pressed:
             self._fire(Event.STOP)
         elif self.pause_pressed:
-            if self._command("pause", Event.STOP if self.state == State.HOMING else Event.PAUSE):
-                self.message = "Paused by the operator"
+            self._obey_pause()
         elif self.reset_pressed:
             self._begin_reset()
         elif self.home_pressed:
@@ -268,6 +277,19 @@ class Supervisor(Node):
             self.refuse("start", f"the program cannot be run with block skip: {self.cannot_skip}")
         else:
             self._command("start", Event.RESUME if self.in_job else Event.START, self.may_start)
+
+    def _obey_pause(self) -> None:
+        event, silent = (
+            Event.STOP if self.state == State.HOMING else Event.PAUSE,
+            self.service_silent,
+        )
+        if silent.active and silent.seen == self.scans:  # The scan itself has pressed the key.
+            # Whatever stopped the machine before is still the first thing to read.
+            if event in TRANSITIONS[State(self.state)] or not self.message:
+                self._fire(event)
+                self.message = silent.text
+        elif self._command("pause", event):
+            self.message = "Paused by the operator"
 
     def _command(self, name: str, event: Event, permitted: bool = True) -> bool:
         state = State(self.state)
@@ -297,7 +319,7 @@ class Supervisor(Node):
         if remaining := self._stopping_alarms():
             self.refuse("reset", f"the cause is still there: {remaining[0].text}")
         elif not self.fault:
-            return
+            self.message = self.message if self.in_job else ""
         elif not self.referenced:
             self._fire(Event.RECOVER_UNHOMED)
         else:
@@ -323,6 +345,8 @@ class Supervisor(Node):
             self.in_job = False
         if self.running or not self.in_job:
             self.restarted.clear()
+        if self.running or event == Event.HOME:
+            self.service_silent.clear()
         if not self.fault and event != Event.PAUSE:
             self.message = _PROMPTS.get(state, "") if self.in_job else ""
         self.notify("state", event.value, state.name.lower())

@@ -51,7 +51,7 @@ class Diagnosis:
         self._active: dict[str, ActiveAlarm] = {}
 
     def hear(self, notice: Notice) -> None:
-        if notice.kind == "alarm":
+        if notice.kind in ("alarm", "recalled"):
             alarm = self._scan.tags[notice.source].declared
             text = notice.text.removesuffix(f". {alarm.remedy}")
             self._active[notice.source] = ActiveAlarm(

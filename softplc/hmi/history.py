@@ -19,6 +19,7 @@ MAX_ROWS_A_KIND = 10_000
 """Counted by kind, so that a chattering panel cannot push the alarms out."""
 MAX_TEXT = 1000
 MAX_UNWRITTEN = 10_000
+RETRY_S = 1.0
 _PRUNE_EVERY = 100
 _SCHEMA = f"""
     CREATE TABLE IF NOT EXISTS events
@@ -26,6 +27,7 @@ _SCHEMA = f"""
     CREATE INDEX IF NOT EXISTS events_by_kind ON events (kind, id);
     PRAGMA user_version = {FORMAT_VERSION};
 """
+_INSERT = "INSERT INTO events VALUES (NULL, ?, ?, ?, ?)"
 _PRUNE = """
     DELETE FROM events WHERE kind = :kind AND id <=
         (SELECT id FROM events WHERE kind = :kind ORDER BY id DESC LIMIT 1 OFFSET :keep)
@@ -50,13 +52,19 @@ def _open(path: Path | None) -> sqlite3.Connection:
     return database
 
 
+def _lost(count: int) -> str:
+    return f"{count} events could not be saved, and are lost"
+
+
 class History:
-    """Without a path it lives in memory. A failing disk loses history, and stops nothing."""
+    """Without a path it lives in memory. While the disk fails, events wait in memory too."""
 
     def __init__(self, path: Path | None) -> None:
         self.problem = ""
         """Why events are not being saved; empty while they are."""
-        self._unwritten: deque[tuple[float, str, str, str]] = deque(maxlen=MAX_UNWRITTEN)
+        self._unwritten: deque[tuple[float, str, str, str]] = deque()
+        self._lost = self._told_lost = 0
+        self._retry_s = 0.0
         self._added: Counter[str] = Counter()
         self._thread = ThreadPoolExecutor(1, "history")
         self._writing: Future[None] | None = None
@@ -81,11 +89,15 @@ class History:
 
     def add(self, kind: str, source: str, text: str) -> None:
         source, text = (s[:MAX_TEXT].encode(errors="replace").decode() for s in (source, text))
-        self._unwritten.append((time.time(), kind, source, text))
+        if len(self._unwritten) < MAX_UNWRITTEN:
+            self._unwritten.append((time.time(), kind, source, text))
+        else:
+            self._lost += 1
 
     def flush(self) -> None:
         """Has what was added written, without waiting for it."""
-        if self._unwritten and (not self._writing or self._writing.done()):
+        idle = not self._writing or self._writing.done()
+        if self._unwritten and idle and time.monotonic() >= self._retry_s:
             self._writing = self._thread.submit(self._write)
 
     async def recent(self, kinds: list[str], limit: int) -> list[dict[str, Any]]:
@@ -96,6 +108,8 @@ class History:
         self._thread.shutdown()
         self._write()
         self._database.close()
+        if lost := len(self._unwritten) + self._lost - self._told_lost:
+            log.warning("history", text=_lost(lost))
 
     def _write(self) -> None:
         rows = [self._unwritten.popleft() for _ in range(len(self._unwritten))]
@@ -104,15 +118,19 @@ class History:
         try:
             with self._database as database:
                 for row in rows:
-                    database.execute("INSERT INTO events VALUES (NULL, ?, ?, ?, ?)", row)
+                    database.execute(_INSERT, row)
                     if not self._added[row[1]] % _PRUNE_EVERY:
                         database.execute(_PRUNE, {"kind": row[1], "keep": MAX_ROWS_A_KIND})
                     self._added[row[1]] += 1
+                if (lost := self._lost) > self._told_lost:
+                    gap = time.time(), "note", "history", _lost(lost - self._told_lost)
+                    database.execute(_INSERT, gap)
         except sqlite3.Error as error:
+            self._retry_s = time.monotonic() + RETRY_S
             self._unwritten.extendleft(reversed(rows))
             self._report(f"events cannot be saved ({error}); check the disk")
         else:
-            self.problem = self._lasting_problem
+            self.problem, self._told_lost = self._lasting_problem, lost
 
     def _select(self, kinds: list[str], limit: int) -> list[dict[str, Any]]:
         self._write()

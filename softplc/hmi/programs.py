@@ -47,12 +47,16 @@ class ProgramFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         for broken in path.glob(f"{_PARTIAL}*"):
-            broken.unlink()
+            with contextlib.suppress(OSError):  # A read-only disk has its alarm.
+                broken.unlink()
         self._uploading = False
 
     def listing(self) -> list[dict[str, Any]]:
         found = []
-        with contextlib.suppress(FileNotFoundError), os.scandir(self.path) as entries:
+        with (
+            contextlib.suppress(FileNotFoundError, NotADirectoryError),
+            os.scandir(self.path) as entries,
+        ):
             for entry in entries:
                 if _plain(entry.name) and entry.is_file():
                     status, number = entry.stat(), program_number(entry.name)
@@ -97,7 +101,7 @@ class ProgramFolder:
                         )
                     if size > room:
                         raise TooLargeError("the programs folder is full; delete some programs")
-                    file.write(chunk)
+                    await asyncio.to_thread(file.write, chunk)
                 file.flush()
                 # A program cut short by a power failure might still compile.
                 await asyncio.to_thread(os.fsync, descriptor)

@@ -32,6 +32,7 @@ class ServiceTags(Node):
     blocker = Output(str, doc="The first reason why a start would be refused; empty if none")
     blocker_code = Output(int, doc="hmi.blocker as a number that stays the same; 0 if none")
     time_left_s = Output(float, unit="s", doc="Estimated time to the job's end; -1 if unknown")
+    nothing_kept = Output(bool, doc="There is no state folder, so a restart loses everything")
 
     def __init__(self) -> None:
         super().__init__("hmi", Origin("hmi"))

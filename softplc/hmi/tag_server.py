@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -50,8 +51,12 @@ class TagServer:
             return self._own_tags[name].read()
         return self.events.refusal if name == "plc.refusal" else self.scan.texts[name]
 
-    async def write(self, values: Mapping[str, Any], client: str) -> None:
-        """Returns once a scan has taken all the values. After an error it has taken none."""
+    async def write(self, values: Mapping[str, Any], client: str, read_s: float = 0.0) -> None:
+        """Returns once a scan has taken all the values. After an error it has taken none.
+
+        `read_s` is when the request was read from the client, if that was not just now.
+        """
+        read_s = read_s or time.monotonic()
         try:
             accepted = {name: self._accept(name, value) for name, value in values.items()}
         except ValueError as error:
@@ -61,6 +66,8 @@ class TagServer:
             self.events.clear_refusal()
         before = dict(zip(accepted, self.read(list(accepted)), strict=True))
         async with self._turns:
+            if acting := [name for name, v in accepted.items() if not self._only_halts(name, v)]:
+                self._require_fresh(acting[0].removeprefix("cmd."), read_s)
             # The operator means the new program, and the scan would start the old one.
             loading = self.own.loading or accepted.get("hmi.load") or accepted.get("hmi.transform")
             if accepted.get("cmd.start") and loading:
@@ -95,6 +102,17 @@ class TagServer:
             self.scan.listeners.remove(listener)
         return heard
 
+    def _only_halts(self, name: str, value: Any) -> bool:
+        is_key = isinstance(self.tags[name].declared, Command)
+        return is_key and (not value or name.endswith((".stop", ".pause")))
+
+    def _require_fresh(self, command: str, read_s: float) -> None:
+        """Whoever pressed a key while nothing answered may now have a hand in the machine."""
+        if self.scan.attendance.may_be_stale(read_s):
+            reason = "it may have been sent while the service did not answer; send it again"
+            self.events.refuse(command, reason)
+            raise BlockingIOError(f"{command}: {reason}")
+
     def _accept(self, name: str, value: Any) -> Any:
         if name not in self.tags:
             raise ValueError(f"there is no tag {name[:80]!r}")
@@ -110,7 +128,10 @@ class TagServer:
             self.events.refuse("force", str(error))
             raise
         self.events.clear_refusal()
+        read_s = time.monotonic()
         async with self._turns:
+            if value is not None:
+                self._require_fresh("force", read_s)
             self.scan.force(name, value)
             await self.scan.next_scan()
 
@@ -118,7 +139,7 @@ class TagServer:
         self.diagnosis.hear(notice)
         self._jobs.hear(notice)
         self.events.hear(notice)
-        if notice.kind in ("alarm", "cleared"):
+        if notice.kind in ("alarm", "recalled", "cleared"):
             self._count_alarms()
 
     def _count_alarms(self) -> None:

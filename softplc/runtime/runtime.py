@@ -32,6 +32,7 @@ from softplc.sim.remote import PlantRemote
 from softplc.sim.server import PlantServer
 
 BATCH_QUEUE_BYTES = 4 * 2**20
+ANSWER_WITHIN_S = 2.5
 ENABLE_WITHIN_S = 1.0
 SAVES_WITHIN_S = 5.0
 """The time that the plant has to write down its workpiece."""
@@ -132,7 +133,9 @@ class Runtime(ScanClient):
         controller = self._controller
         bus = Bus(controller.ports, self.machine.period_s, connect)
         (self.channel, theirs), (batches, source) = Channel.pair(), Channel.pair(BATCH_QUEUE_BYTES)
-        process = ScanProcess(controller, bus, self._timer, self.snapshots, theirs, source)
+        process = ScanProcess(
+            controller, bus, self._timer, self.snapshots, self.attendance, theirs, source
+        )
         self._fork("scan", process.run, self.channel.socket, batches.socket)
         theirs.socket.close()
         source.socket.close()
@@ -146,7 +149,11 @@ class Runtime(ScanClient):
 
     def _await_devices(self) -> None:
         """Returns once every device has answered, or has had its time to."""
-        while not (self.snapshots.count and (self["plc.fresh"] or self["plc.fault"])):
+        # A fault may be latched from before a restart, so only a lost link ends the wait.
+        lost = [f"{port.name}.lost" for port in self._controller.ports]
+        while not (self.snapshots.count and any(self[tag] for tag in ("plc.fresh", *lost))):
+            if self["plc.fault"] and self.snapshots.count * self.machine.period_s > ANSWER_WITHIN_S:
+                break
             self.poll(0.005)
         # Drives take a moment to enable, and a command that follows at once should not be refused.
         deadline_s = time.monotonic() + ENABLE_WITHIN_S

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import structlog
+
 from softplc.core.program import Program
 from softplc.hmi import access
 from softplc.hmi.history import History
@@ -28,9 +30,14 @@ from softplc.machine.machine import Machine
 from softplc.runtime import systemd
 from softplc.runtime.compiler import Compiler
 from softplc.runtime.runtime import Runtime
+from softplc.runtime.streams import retry_streams
 
 TICK_S = 0.1
 GC_THRESHOLD = 700
+NOTHING_KEPT = (
+    "without --state nothing is kept: a restart loses the job, latched alarms, work zeros, "
+    "retained values and the history"
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,9 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
         )
         if program := runtime.program:
             tag_server.loader.note(Compiled(program, draw_outlines(machine, program)))
+        if not state:
+            tag_server.own.nothing_kept = True
+            structlog.get_logger().warning("no state", text=NOTHING_KEPT)
         stack.enter_context(runtime)
         modbus = stack.enter_context(_listen(machine, "modbus", launch.modbus_port))
         http = stack.enter_context(_listen(machine, "console", launch.http_port))
@@ -86,14 +96,16 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
 def _programs_path(launch: Launch, stack: contextlib.ExitStack) -> Path:
     if name := launch.machine.description.hmi.programs:
         path = access.described_path(launch.machine, name, "programs")
+        path.mkdir(parents=True, exist_ok=True)
     elif launch.state:
         path = launch.state / "programs"
+        # A full disk has its alarm, and an upload tries again.
+        with contextlib.suppress(OSError):
+            path.mkdir(exist_ok=True)
     else:
         # In memory, and made only by the first upload.
         path = Path("/dev/shm", f"softplc-{uuid.uuid4()}")
         stack.callback(shutil.rmtree, path, ignore_errors=True)
-        return path
-    path.mkdir(parents=True, exist_ok=True)
     return path
 
 
@@ -175,7 +187,10 @@ async def _keep_time(runtime: Runtime, tag_server: TagServer) -> None:
     snapshots, seen = runtime.snapshots, 0
     while True:
         runtime.poll(0)
+        runtime.attendance.beat()
         tag_server.tick()
+        problems = retry_streams(), tag_server.events.history.problem
+        runtime.warn("log_failing", "; ".join(filter(None, problems)))
         await asyncio.sleep(TICK_S)
         if snapshots.count != seen:
             seen = snapshots.count

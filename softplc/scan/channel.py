@@ -64,6 +64,14 @@ class Channel:
 def share_program(program: Program) -> tuple[int, int]:
     """Writes a program to anonymous memory. Returns its descriptor and where its index starts."""
     descriptor = os.memfd_create("softplc-program")
+    try:
+        return descriptor, _write_program(descriptor, program)
+    except OSError as error:
+        os.close(descriptor)
+        raise OSError(f"there is no room for the program in memory ({error.strerror})") from None
+
+
+def _write_program(descriptor: int, program: Program) -> int:
     with open(descriptor, "wb", closefd=False) as file:
         index = {}
         for name, array in program.arrays.items():
@@ -73,7 +81,7 @@ def share_program(program: Program) -> tuple[int, int]:
         start = file.tell()
         about = program.file, program.digest, program.fingerprint, program.data, program.setup
         file.write(marshal.dumps((*about, index)))
-    return descriptor, start
+    return start
 
 
 def map_program(descriptor: int, start: int) -> Program:

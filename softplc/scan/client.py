@@ -10,6 +10,7 @@ from typing import Any
 
 from softplc.core.alarms import Notice
 from softplc.core.program import Program
+from softplc.scan.attendance import Attendance
 from softplc.scan.channel import Channel, share_program
 from softplc.scan.controller import Controller
 from softplc.scan.data_logger import DataLogger
@@ -36,6 +37,7 @@ class ScanClient:
         """The interlock tags that guard each permit."""
         self.forceable = controller.forceable
         self.snapshots = Snapshots(self.tags.values())
+        self.attendance = Attendance(controller)
         self.texts = {name: "" for name, tag in self.tags.items() if tag.type is str}
         self.listeners: list[Callable[[Notice], None]] = [log_notice]
         controller.journal.clear()
@@ -60,14 +62,19 @@ class ScanClient:
 
     def load(self, program: Program) -> None:
         """Hands a prepared program to the scan, which refuses it during a job."""
-        self._logger.expect(program)
         descriptor, start = share_program(program)
         try:
+            self._logger.expect(program)
             self._send("load", start, descriptor)
         finally:
             os.close(descriptor)
         if not self["plc.in_job"]:
             self.program = program
+
+    def warn(self, alarm: str, problem: str) -> None:
+        """Keeps a warning of the supervisor's active while there is a problem. Call it often."""
+        if bool(problem) != self[f"plc.{alarm}"]:
+            self._report(alarm, problem or None)
 
     async def next_scan(self) -> None:
         """Waits for a whole scan that began after this call, and for its notices."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import marshal
 import select
 import threading
@@ -25,6 +26,8 @@ from softplc.scan.retention.store import Store
 AFTERMATH_S = 0.5
 """A fault's recording runs on this long after it."""
 IDLE_SAVE_S = 5.0
+MAX_OLD_PROGRAMS_BYTES = 16 * 2**20
+"""For those in the window besides the two latest. Past this the window is shortened."""
 MAX_RECORDINGS = 20
 MAX_RECORDINGS_BYTES = 512 * 2**20
 
@@ -48,6 +51,7 @@ class DataLogger:
         self.latest = start
         self._window, self._lock = Window(self._machine.period_s, start), threading.Lock()
         self._programs: dict[str, Program] = {}
+        self._awaited: list[str] = []
         self._slow_work = ThreadPoolExecutor(1, "recordings")
         self._faults = marshal.loads(start.values)[self._column["plc.faults"]]
         self._record_at: int | None = None
@@ -58,11 +62,31 @@ class DataLogger:
         self._thread: threading.Thread | None = None
 
     def expect(self, program: Program) -> None:
-        """Keeps a program that the scan is about to load, and drops those out of the window."""
+        """Keeps a program that the scan is about to load, for as long as a recording needs it."""
+        fingerprint = program.fingerprint
         with self._lock:
-            wanted = self._window.programs() | set(list(self._programs)[-8:])
+            self._programs.pop(fingerprint, None)
+            self._programs[fingerprint] = program
+            self._awaited.append(fingerprint)
+
+    def _release_programs(self, batch: Batch) -> None:
+        """Call it with the lock, after a batch that has ended a chapter."""
+        loaded = [argument for _, name, argument in batch.calls if name == "load"]
+        # Loads arrive in order. One in a batch that was dropped shows only in the checkpoint.
+        for fingerprint in loaded or [batch.end.program]:
+            if fingerprint in self._awaited[: None if loaded else 1]:
+                del self._awaited[: self._awaited.index(fingerprint) + 1]
+        needed = {batch.end.program, *self._awaited}
+        while True:
+            wanted = needed | self._window.programs()
             self._programs = {key: kept for key, kept in self._programs.items() if key in wanted}
-            self._programs[program.fingerprint] = program
+            old = [kept for key, kept in self._programs.items() if key not in needed][:-1]
+            if (
+                sum(a.nbytes for kept in old for a in kept.arrays.values())
+                <= MAX_OLD_PROGRAMS_BYTES
+            ):
+                return
+            self._window.shorten()
 
     def start(self, channel: Channel) -> None:
         self._thread = threading.Thread(target=self._run, args=[channel], name="data logger")
@@ -96,7 +120,8 @@ class DataLogger:
                     first, rows, calls, end = message[1]
                     self.latest = last = Checkpoint(*end)
                     with self._lock:
-                        self._window.add(Batch(first, rows, calls, last))
+                        if self._window.add(batch := Batch(first, rows, calls, last)):
+                            self._release_programs(batch)
             # After a slow disk, only the newest state is worth writing.
             if last and self._store:
                 values = marshal.loads(last.values)
@@ -155,6 +180,9 @@ class DataLogger:
                 if count > MAX_RECORDINGS or size > MAX_RECORDINGS_BYTES:
                     old.unlink()
         except OSError as error:
+            with contextlib.suppress(OSError):
+                (folder / "recording.new").unlink()
+            log.warning("not recorded", file=str(path), text=error.strerror)
             self._report("store_failing", f"{error.strerror} in {folder}")
         else:
             log.info("recorded", file=str(path))

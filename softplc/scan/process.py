@@ -10,6 +10,7 @@ import time
 from typing import Any
 
 from softplc.fieldbus.bus import Bus
+from softplc.scan.attendance import Attendance
 from softplc.scan.channel import Channel, map_program
 from softplc.scan.clock import RealClock, take_priority
 from softplc.scan.controller import Controller
@@ -34,11 +35,13 @@ class ScanProcess:
         bus: Bus,
         timer: PluginTimer,
         snapshots: Snapshots,
+        attendance: Attendance,
         channel: Channel,
         batches: Channel,
     ) -> None:
         self.controller, self.bus, self.timer = controller, bus, timer
         self.snapshots, self.channel, self.batches = snapshots, channel, batches
+        self._attendance = attendance
         self._batcher = Batcher(controller)
         self._texts = [tag for tag in controller.tags.values() if tag.type is str]
         self._sent_texts = [""] * len(self._texts)
@@ -64,6 +67,7 @@ class ScanProcess:
                 cycle.wait()
                 started_ns = time.monotonic_ns()
                 self._take_messages()
+                self._attendance.check()
                 cycle.scan()
                 if self._batcher.add(cycle.inputs, cycle.outputs):
                     self._send_batch()

@@ -25,7 +25,7 @@ SHORT_CUT = "G92 X0 Y0\nG01 X0.4 Y0\nM02\n"
 LONG_CUT = "G92 X0 Y0\nG01 X50.0 Y0\nM02\n"
 OVEN = """
 plugins: [oven]
-scan: {period_ms: 10, trip_late_ms: 10000, hang_s: 30, spin_us: 0}
+scan: {period_ms: 10, trip_late_ms: 10000, hang_s: 30, service_s: 120, spin_us: 0}
 blocks: {oven: {type: oven}}
 """
 
@@ -57,6 +57,7 @@ def oven_machine(folder, more=""):
 def patient(folder, machine="wire_fast"):
     """Flags with which a stall of the test computer is no fault."""
     keys = ["scan.trip_late_ms=5000", "scan.hang_s=30", "scan.spin_us=0", "scan.period_ms=4"]
+    keys.append("scan.service_s=120")
     for name, device in load_machine(machine).devices.items():
         profile = folder / f"patient_{name}.yaml"
         profile.write_text(f"extends: {device.settings.profile}\nheartbeat: {{watchdog_ms: 9000}}")

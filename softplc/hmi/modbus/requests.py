@@ -72,7 +72,9 @@ class Responder:
         self._tag_server, self._map = tag_server, tag_server.map
         self._identity = "softplc", tag_server.machine.name[:100], version("softplc")
 
-    def answer(self, pdu: bytes, client: str, may_write: bool) -> bytes | Awaitable[bytes]:
+    def answer(
+        self, pdu: bytes, client: str, may_write: bool, read_s: float = 0.0
+    ) -> bytes | Awaitable[bytes]:
         """A write's answer has to be awaited: it comes once a scan has taken the values."""
         self._tag_server.counters["modbus_requests"] += 1
         function = pdu[0]
@@ -91,7 +93,8 @@ class Responder:
             written = _written(pdu)
             if read:
                 self._readable("holding", *read)
-            return self._write(pdu, self._values(_WRITES[function], *written), read, client)
+            values = self._values(_WRITES[function], *written)
+            return self._write(pdu, values, read, client, read_s)
         except _Rejected as rejection:
             if rejection.reason:
                 self._tag_server.events.refuse("write", rejection.reason)
@@ -148,10 +151,15 @@ class Responder:
             raise _Rejected(ExcCodes.ILLEGAL_VALUE, str(error)) from None
 
     async def _write(
-        self, pdu: bytes, values: dict[str, Any], read: tuple[int, int] | None, client: str
+        self,
+        pdu: bytes,
+        values: dict[str, Any],
+        read: tuple[int, int] | None,
+        client: str,
+        read_s: float,
     ) -> bytes:
         try:
-            await self._tag_server.write(values, f"Modbus {client}")
+            await self._tag_server.write(values, f"Modbus {client}", read_s)
         except ValueError:
             return self._fail(pdu, ExcCodes.ILLEGAL_VALUE)
         except BlockingIOError:

@@ -105,7 +105,7 @@ class _Connection(asyncio.Protocol):
         # On TCP, 0 and 255 both mean "the device at this address".
         if unit not in (self._clients.settings.unit, 0, 255):
             return exception(pdu, ExcCodes.GATEWAY_NO_RESPONSE)
-        return self._clients.responder.answer(pdu, self._peer, self._may_write)
+        return self._clients.responder.answer(pdu, self._peer, self._may_write, self.heard_s)
 
     async def _send_later(self, reply: Awaitable[bytes], unit: int, transaction: int) -> None:
         frame = _FRAMER.encode(await reply, unit, transaction)

@@ -21,10 +21,12 @@ class Window:
 
     def __init__(self, period_s: float, start: Checkpoint) -> None:
         self._chapter_scans = round(CHAPTER_S / period_s)
-        self._chapters = deque([Chapter(start, [])], round(WINDOW_S / CHAPTER_S) + 1)
+        self._scans = round(WINDOW_S / period_s)
+        self._chapters = deque([Chapter(start, [])])
         self._next = start.scan
 
-    def add(self, batch: Batch) -> None:
+    def add(self, batch: Batch) -> bool:
+        """True if a chapter has ended, which is when old ones are dropped."""
         chapter = self._chapters[-1]
         whole, self._next = batch.first == self._next, batch.end.scan
         if whole:
@@ -32,8 +34,18 @@ class Window:
         else:
             # A batch was dropped, and nothing can be replayed across the hole.
             self._chapters.clear()
-        if not whole or batch.end.scan - chapter.start.scan >= self._chapter_scans:
-            self._chapters.append(Chapter(batch.end, []))
+        # A load ends a chapter, so that the window can be shortened to just after it.
+        loads = any(name == "load" for _, name, _ in batch.calls)
+        if whole and not loads and batch.end.scan - chapter.start.scan < self._chapter_scans:
+            return False
+        self._chapters.append(Chapter(batch.end, []))
+        while len(self._chapters) > 1 and self._next - self._chapters[1].start.scan >= self._scans:
+            self._chapters.popleft()
+        return True
+
+    def shorten(self) -> None:
+        """Drops the oldest chapter. There must be another."""
+        self._chapters.popleft()
 
     def contents(self) -> Chapter:
         batches = [batch for chapter in self._chapters for batch in chapter.batches]

@@ -111,6 +111,7 @@ export class Frame {
     setText(byId("program"), values["hmi.loading"] ? "Loading…" : values["plc.program"] || "None");
     setText(byId("clock"), clock(new Date()));
     byId("maintenance").hidden = !values["plc.maintenance"];
+    byId("nothing-kept").hidden = !values["hmi.nothing_kept"];
     byId("forced").hidden = !values["plc.forced"];
     setText(byId("forced"), `${values["plc.forced"]} forced`);
     const next = values["plc.fault"] ? "reset" : values["plc.state"] === 0 ? "home" : "start";

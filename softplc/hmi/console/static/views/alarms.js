@@ -17,7 +17,7 @@ import { moment, words } from "../format.js";
 import { blockerFindings } from "../widgets.js";
 
 const FILTERS = {
-  Alarms: ["alarm", "cleared"],
+  Alarms: ["alarm", "recalled", "cleared"],
   Jobs: ["job", "program"],
   Changes: ["parameter", "force"],
   All: [],
