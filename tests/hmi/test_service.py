@@ -56,7 +56,9 @@ def test_mbpoll_drives_a_whole_job(tmp_path, rows):
         until(lambda: mbpoll("plc.homed"))
         mbpoll("axis.y.jog_plus", 1)
         until(lambda: not mbpoll("axis.y.jog_plus") and mbpoll("axis.y.ready"))
-        assert mbpoll("axis.y.position") == pytest.approx(0.3 * mbpoll("axis.y.jog_speed"), abs=0.1)
+        # With this slow scan, a contact can only be stopped in time from less than the jog speed.
+        speed = min(mbpoll("axis.y.jog_speed"), mbpoll("contact.wary_mm_s"))
+        assert mbpoll("axis.y.position") == pytest.approx(0.3 * speed, abs=0.1)
         mbpoll("hmi.program", 12)
         mbpoll("hmi.load", 1)
         until(lambda: mbpoll("hmi.loaded") == 12)
