@@ -21,7 +21,7 @@ def run(cli, tmp_path, monkeypatch):
     return run_command
 
 
-@pytest.mark.parametrize("page", ["logic.md", "install.md", "technology.md"])
+@pytest.mark.parametrize("page", ["logic.md", "sensors.md", "install.md", "technology.md"])
 def test_the_page_works_as_written(page, run, tmp_path):
     assert follow(page, tmp_path, run) > 0
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from softplc import Alarm, Command, Input, Interlock, Parameter
+from softplc.core.checks import Amount, Check, InRange, MustAnswer, MustChange, Never
 from softplc.core.declarations import Pin
 
 from .markdown import NOTE, table
@@ -49,8 +50,34 @@ def alarms() -> Iterator[str]:
     yield table(
         "Alarm|Severity|Message|Remedy", ([n, a.severity, a.message, a.remedy] for n, a in latched)
     )
+    yield "## Checks on sensors"
+    yield (
+        "These are the alarms above that a [declared check](../sensors.md) trips, and that "
+        "`checks_off` can name. The rules use the names of the block's [pins](pins.md) and settings."
+    )
+    yield table(
+        "Check|Rule|While|Time allowed, s",
+        (
+            [name, _rule(a), _code(a.when) if a.when else "Always", _code(a.allowed_s)]
+            for name, a in latched
+            if isinstance(a, Check)
+        ),
+    )
     yield "## Interlocks"
     yield table(
         "Interlock|Withholds|While|Remedy",
         ([name, ", ".join(pin.pools), pin.message, pin.remedy] for name, pin in interlocks),
     )
+
+
+def _rule(check: Check) -> str:
+    readings = " or ".join(map(_code, check.readings))
+    if isinstance(check, InRange):
+        ends = (("at least", check.low), ("at most", check.high))
+        return f"{readings} is " + " and ".join(f"{w} {_code(e)}" for w, e in ends if e is not None)
+    words = {Never: "is false", MustChange: "changes", MustAnswer: "is true"}
+    return f"{readings} {words.get(type(check), 'does not rattle')}"
+
+
+def _code(amount: Amount) -> str:
+    return f"`{amount}`" if isinstance(amount, str) else f"{amount:g}"
