@@ -53,7 +53,7 @@ def alarms() -> Iterator[str]:
     yield "## Checks on sensors"
     yield (
         "These are the alarms above that a [declared check](../sensors.md) trips, and that "
-        "`checks_off` can name. The rules use the names of the block's [pins](pins.md) and settings."
+        "`checks_off` can name. The rules name the block's [pins](pins.md) and settings."
     )
     yield table(
         "Check|Rule|While|Time allowed, s",
