@@ -14,7 +14,7 @@ class Notice(NamedTuple):
     """Something that happened in a scan, for the log and the history."""
 
     scan: int
-    kind: Literal["alarm", "cleared", "state", "refused", "force", "note"]
+    kind: Literal["alarm", "recalled", "cleared", "state", "refused", "force", "note"]
     source: str
     text: str
 
