@@ -44,6 +44,16 @@ def until(condition, timeout_s=90):
     return result
 
 
+def children_of(pid):
+    return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+
+def alive(pid):
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    return False
+
+
 def oven_machine(folder, more=""):
     """Installs the oven plugin in a folder. Returns a description and the environment for it."""
     shutil.copy(Path(__file__).with_name("oven_plugin.py"), folder)

@@ -79,4 +79,6 @@ def softplc_compile(path, content, machine, options):
     if content.startswith(b"wait "):
         with open(content[5:]) as pipe:
             pipe.read()
+    if content.startswith(b"bytes "):
+        return Program(str(path), arrays={"filling": np.ones(int(content[6:]), np.uint8)})
     return None if content == b"nonsense" else Program(str(path))

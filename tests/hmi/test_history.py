@@ -54,3 +54,9 @@ def test_events_wait_while_the_file_cannot_be_written(tmp_path):
             assert "cannot be saved" in history.problem
         assert [event["text"] for event in asyncio.run(history.recent([], 9))] == ["kept"]
         assert history.problem == ""
+
+
+def test_events_that_find_no_room_are_counted(tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "MAX_UNWRITTEN", 2)
+    kept = texts(tmp_path / "history.sqlite", add=[("alarm", text) for text in "abcde"])
+    assert kept == ["3 events could not be saved, and are lost", "b", "a"]

@@ -10,13 +10,14 @@ import sqlite3
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 from hmi.controllers import (
     LONG_CUT,
     SHORT_CUT,
     Panel,
+    alive,
+    children_of,
     frame,
     need,
     oven_machine,
@@ -123,17 +124,6 @@ def test_bad_clients_leave_the_job_running_and_its_fault_replays(tmp_path, write
     assert len({line.split(",")[-1] for line in result.stdout.splitlines()[1:]}) == 2
 
 
-def children_of(process):
-    pid = process.pid
-    return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
-
-
-def alive(pid):
-    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
-    return False
-
-
 def test_systemd_hears_the_watchdog_only_while_the_scan_lives(tmp_path):
     description, env = oven_machine(tmp_path)
     address = f"softplc-test-{os.getpid()}"
@@ -143,7 +133,7 @@ def test_systemd_hears_the_watchdog_only_while_the_scan_lives(tmp_path):
         env["NOTIFY_SOCKET"] = f"@{address}"
         with running(tmp_path, description, env=env, status=1) as oven:
             assert [manager.recv(99), manager.recv(99)] == [b"READY=1", b"WATCHDOG=1"]
-            scan = children_of(oven.process)[-1]
+            scan = children_of(oven.process.pid)[-1]
             os.kill(scan, signal.SIGSTOP)
             manager.settimeout(0.5)
             with pytest.raises(TimeoutError):
@@ -161,7 +151,7 @@ def test_nothing_outlives_a_killed_service(tmp_path):
         oven.http("PUT", "/api/programs/1.nc", f"wait {pipe}")
         oven.write({"hmi.program": 1, "hmi.load": True})
         with pipe.open("w"):
-            children = children_of(oven.process)
+            children = children_of(oven.process.pid)
             oven.process.kill()
             until(lambda: not any(map(alive, children)))
 

@@ -1,0 +1,54 @@
+import contextlib
+import os
+import socket
+
+import pytest
+
+from softplc.runtime import streams
+from softplc.runtime.streams import SteadyStream
+
+
+def socket_pair():
+    return [end.detach() for end in socket.socketpair()]
+
+
+@pytest.mark.parametrize("ends", [os.pipe, os.openpty, socket_pair])
+def test_an_unread_log_never_blocks_and_says_what_it_lost(ends, monkeypatch):
+    monkeypatch.setattr(streams, "UNREAD_S", 0)
+    monkeypatch.setattr(streams, "MAX_UNWRITTEN_BYTES", 1000)
+    reader, writer = ends()
+    stream = SteadyStream(writer)
+    for number in range(2000):
+        print(f"{number:0500}", file=stream)
+    assert (stream.problem, os.get_blocking(writer)) == ("nothing reads it", True)
+    read = b""
+    while b"are lost" not in read:
+        stream.flush()
+        read += os.read(reader, 2**16)
+    *lines, note = filter(None, read.decode().splitlines())
+    assert [int(line) for line in lines] == list(range(len(lines)))
+    # The limit may fall between a line and its end.
+    assert len(lines) + int(note.split()[0]) in (2000, 2001)
+    assert stream.problem == ""
+    for end in (reader, writer):
+        os.close(end)
+
+
+def test_lines_wait_for_a_full_disk(tmp_path):
+    with open("/dev/full", "wb") as full, (tmp_path / "log").open("wb") as freed:
+        stream = SteadyStream(full.fileno())
+        print("kept \udcff", file=stream)
+        assert stream.problem == "No space left on device"
+        os.dup2(freed.fileno(), full.fileno())
+        stream.flush()
+    assert ((tmp_path / "log").read_text(), stream.problem) == ("kept \\udcff\n", "")
+
+
+@pytest.mark.parametrize("ends", [os.pipe, os.openpty, socket_pair])
+def test_a_reader_that_has_gone_is_a_problem_and_no_error(ends):
+    reader, writer = ends()
+    with contextlib.closing(SteadyStream(writer)) as stream:
+        os.close(reader)
+        print("line", file=stream)
+        assert stream.problem
+    os.close(writer)
