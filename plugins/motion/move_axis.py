@@ -15,6 +15,7 @@ from softplc import (
     InputError,
     Interlock,
     Machine,
+    Never,
     Output,
     Parameter,
     Setting,
@@ -27,6 +28,8 @@ from .pools import IN_STEP
 ANSWER_PERIODS = 4
 """Polls after which a drive's status shows the last command."""
 MARGIN_S = 2.0
+STRAY = 2.0
+"""In tolerances: how far the count of a standing axis may wander."""
 
 
 class MoveAxis(Block):
@@ -42,6 +45,7 @@ class MoveAxis(Block):
     moving = Input(bool, safety=True, doc="The drive is making a move")
     done = Input(bool, default=True, safety=True, doc="The drive has finished its last move")
     referenced = Input(bool, safety=True, doc="The drive has found its home")
+    alarm_code = Input(int, default=0, doc="The drive's own number for its fault; 0 if it has none")
     demand = Input(float, unit="mm", default=0.0, doc="Where a running job wants it")
     follow = Input(bool, default=False, doc="While true, a running job moves it to `demand`")
     stop_pressed = Input(bool, source="cmd.stop", doc="The stop command was given")
@@ -74,17 +78,32 @@ class MoveAxis(Block):
     dropped = Alarm("The drive is not enabled", remedy="Check the drive's power, then reset")
     unfinished = Alarm("A move did not finish", remedy="Check the drive and its line, then reset")
     past_limit = Alarm("Demand outside the travel", remedy="Correct what is wired to 'demand'")
+    lost = Alarm(
+        "The drive has lost its position", remedy="Check the slide and the encoder; reset and home"
+    )
+    restless = Never(
+        "The drive reports a move that it was not given",
+        "moving and not (move or home)",
+        for_s="brakes_within_s",
+        remedy="Check that the axis stands, and the drive's status; then reset",
+    )
 
     asked_s = Variable(0.0)
     """Time since a move, homing or a stop was asked for."""
     allowed_s = Variable(0.0)
     off_s = Variable(0.0)
+    broken_off = Variable(False)
+    mark = Variable(0.0)
+    """The count where the axis came to rest, or where its move last made headway."""
+    stalled_s = Variable(0.0)
 
     answer_s: float
+    brakes_within_s: float
 
     def setup(self, machine: Machine) -> None:
         device = machine.device_of(self)
         self.answer_s = ANSWER_PERIODS * (device.period_ms / 1000 if device else machine.period_s)
+        self.brakes_within_s = self.answer_s + MARGIN_S
         low, high = self.travel
         if low >= high:
             raise InputError(machine.locate(self, "travel"), "give 'travel' as [low, high]")
@@ -112,32 +131,46 @@ class MoveAxis(Block):
             if self.stop_pressed or self.pause_pressed or (self.fresh and not working):
                 self._halt()
             else:
-                self._await_end()
+                self._await_end(dt)
         elif self.stop:
             self.stop = self.moving or self.asked_s < self.answer_s
+            self.mark = self.position
+        elif not self.enabled:
+            self.mark = self.position  # It may be moved by hand, and its count follows.
+        elif self.homed and abs(self.position - self.mark) > STRAY * self.tolerance:
+            self._lose(f"it has moved unbidden by {self.position - self.mark:.3f}")
         elif working:
             self._begin()
         idle = not (self.move or self.home or self.stop)
         if self.go and not self.move:
             self._refuse_go()
-        self.ready = idle and (self.enabled or not self.fresh)
-        self.in_step = idle and not self._out_of_place()
+        self.ready = idle and not self.broken_off and (self.enabled or not self.fresh)
+        self.in_step = idle and not (self.broken_off or self._out_of_place())
 
     def _supervise(self, dt: float) -> bool:
         """True if the drive may be given a move."""
         plc = self.plc
-        self.fault_reset = plc.resetting and self.drive_fault
+        self.fault_reset = plc.resetting and (self.drive_fault or bool(self.alarm_code))
         self.enable = not self.drive_fault and plc.state != State.EMERGENCY_STOP
         if not self.fresh:
             return False
         # A drive that has restarted says so by forgetting its home.
-        self.homed = self.homed and self.referenced
-        if self.drive_fault:
-            self.faulted.trip(self.name)
-        self.off_s = 0.0 if self.enabled or plc.fault else self.off_s + dt
+        if self.homed and not self.referenced:
+            self.homed = False
+            if plc.running:
+                self._lose("it has forgotten its home")
+        if self.drive_fault or self.alarm_code:
+            code = f", code {self.alarm_code:#x}" if self.alarm_code else ""
+            self.faulted.trip(f"{self.name}{code}")
+        # A drive that drops out of a move, or out of a job, is at fault even if it comes back.
+        self.broken_off |= not self.enabled and (self.move or self.home or plc.running)
+        if plc.fault or (self.enabled and not self.broken_off):
+            self.off_s, self.broken_off = 0.0, False
+        else:
+            self.off_s += dt
         if self.off_s > self.answer_s + MARGIN_S:
             self.dropped.trip(self.name)
-        return self.enabled and not self.drive_fault and not plc.fault
+        return self.enabled and not (self.drive_fault or self.broken_off or plc.fault)
 
     def _out_of_place(self) -> bool:
         return self.follow and abs(self.demand - self.position) > self.tolerance
@@ -146,7 +179,7 @@ class MoveAxis(Block):
         return self.travel[0] <= place <= self.travel[1]
 
     def _begin(self) -> None:
-        plc = self.plc
+        plc, self.stalled_s = self.plc, 0.0
         if plc.state == State.HOMING and not self.homed:
             self.home, self.asked_s, self.allowed_s = True, 0.0, self.home_within_s
         elif self.go and plc.state == State.READY and self._within_travel(self.goal):
@@ -168,16 +201,25 @@ class MoveAxis(Block):
         self.target, self.speed, self.move, self.asked_s = target, self.max_speed, True, 0.0
         self.allowed_s = 1.5 * abs(target - self.position) / self.max_speed + MARGIN_S
 
-    def _await_end(self) -> None:
+    def _await_end(self, dt: float) -> None:
         there = self.referenced if self.home else abs(self.target - self.position) <= self.tolerance
+        if abs(self.position - self.mark) > self.tolerance:
+            self.mark, self.stalled_s = self.position, 0.0
+        elif self.fresh:
+            self.stalled_s += dt
         # Until the command has come round, the status is still that of the one before.
         if self.asked_s > self.answer_s and there and self.done and not self.moving:
-            self.homed = self.homed or self.home
+            self.homed, self.mark = self.homed or self.home, self.position
             self.move = self.home = False
-        elif self.asked_s > self.answer_s + self.allowed_s:
+        elif max(self.asked_s - self.allowed_s, self.stalled_s - MARGIN_S) > self.answer_s:
             # The trigger may have been lost. It is never sent again without the operator.
             self.unfinished.trip(f"{self.name} is at {self.position:.3f}")
+            self.homed = self.homed and there  # Its count may be what has failed.
             self._halt()
+
+    def _lose(self, how: str) -> None:
+        self.lost.trip(f"{self.name}; {how}")
+        self.homed = False
 
     def _halt(self) -> None:
         self.move, self.home, self.stop, self.asked_s = False, False, True, 0.0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from softplc import (
     MAY_HOME,
     Alarm,
     Command,
+    Debounced,
     Event,
     Input,
     InputError,
@@ -64,6 +66,9 @@ class RotaryAxis(Axis):
     acceleration = Setting(float, 40.0, unit="deg/s2", low=0.01, high=1e5, doc="Acceleration limit")
     home_speed = Setting(float, 10.0, unit="deg/s", low=0.001, doc="While seeking the switch")
     latch_speed = Setting(float, 0.05, unit="deg/s", low=0.0001, doc="While finding its edge")
+    following_tolerance = Setting(
+        float, 0.004, unit="deg", low=1e-4, doc="Following error that is allowed beyond the lag"
+    )
     wrapped = Setting(bool, True, doc="It turns endlessly, and shows 0 to 360")
     direction: Setting[str] = Setting(
         Literal["as_written", "shortest", "commanded"],
@@ -96,6 +101,7 @@ class RotaryAxis(Axis):
         remedy="Cut the wire",
     )
     clamp_stuck = Alarm("The clamp does not answer", remedy="Check its supply and switch; reset")
+    clamp_rattles = Debounced("clamped", for_s="debounce_s", initially=True)
 
     turned = Variable(0.0)
     """The position with its turns counted."""
@@ -125,6 +131,29 @@ class RotaryAxis(Axis):
 
     def _switch_within(self) -> float:
         return 1.1 * TURN
+
+    def _choose_way(self) -> Callable[[float], bool]:
+        """Until the table has been homed, it may stand anywhere on the switch's half turn."""
+        if not self.home_rattles.value:
+            self.edge_known &= self.past_edge < TURN / 4
+            return self._seek_switch
+        if not self.edge_known or self.past_edge < -TURN / 4:
+            self.past_edge = min(TURN / 2, self.travel[1] - self.travel[0])
+        return self._leave_switch
+
+    def _track_edge(self, dt: float) -> None:
+        super()._track_edge(dt)
+        if self.referenced:
+            self.past_edge = math.remainder(self.past_edge, TURN)
+
+    @property
+    def clear_of_edge(self) -> bool:
+        # The switch's other edge is not measured, so only the near side of each half is judged.
+        return super().clear_of_edge and abs(self.past_edge) < TURN / 4
+
+    def _is_free_to_move(self) -> bool:
+        gripped = self.clamp and (self.clamp_rattles.value or not self.release)
+        return super()._is_free_to_move() and not gripped
 
     def _screw_place(self) -> float:
         return super()._screw_place() % TURN
@@ -204,7 +233,7 @@ class RotaryAxis(Axis):
 
     @property
     def _awaits_clamp(self) -> bool:
-        return self.clamp and self._needs_to_turn and (self.clamped or not self.release)
+        return self.clamp and self._needs_to_turn and (self.clamp_rattles.value or not self.release)
 
     def _work_clamp(self, dt: float) -> None:
         wanted = self._needs_to_turn
@@ -213,10 +242,10 @@ class RotaryAxis(Axis):
         elif self.release:
             self.still_s += dt
             self.release = self.still_s < SETTLE_S + 2 * self.poll_s
-        if self.clamped == self.release:
+        if self.clamp_rattles.value == self.release:
             self.clamping_s = self.clamping_s + dt if self.fresh else 0.0
             if self.clamping_s > self.clamp_within_s:
-                self.clamp_stuck.trip("it stays closed" if self.clamped else "it stays open")
+                self.clamp_stuck.trip("it stays closed" if self.release else "it stays open")
             self.in_step = False
         else:
             self.clamping_s = 0.0

@@ -1,4 +1,7 @@
-"""One axis on a cyclic drive, in layers: slide, compensation, drive, homing, and the axis."""
+"""One axis on a cyclic drive, in layers.
+
+From the bottom: slide, compensation, drive, following, switches, homing, and the axis.
+"""
 
 from .axis import Axis
 

@@ -46,8 +46,6 @@ class Axis(Homing):
     companions: ClassVar[dict[str, str]] = {"planner": "motion.move_planner"}
 
     demand = Input(float, unit="mm", source="kinematics.{name}", doc="Where the job wants the axis")
-    low_limit = Input(bool, default=False, safety=True, doc="The lower limit switch is reached")
-    high_limit = Input(bool, default=False, safety=True, doc="The upper limit switch is reached")
     in_work = Input(
         float,
         unit="mm",
@@ -64,7 +62,6 @@ class Axis(Homing):
         doc="Where the job's present move ends",
     )
 
-    max_following_error = Setting(float, 0.5, unit="mm", low=0, doc="From command to position")
     rejoin_speed = Setting(float, 1.0, unit="mm/s", low=0.001, doc="Back to the path after a stop")
     jog_speed = Parameter(2.0, unit="mm/s", low=0.0001, high=1000, doc="Speed of a jog")
     jog_plus = Command("Jog up for as long as this keeps being written", hold_s=JOG_HOLD_S)
@@ -93,11 +90,11 @@ class Axis(Homing):
         "An axis is not on the path", guards=[IN_STEP], remedy="It returns when the job runs"
     )
 
-    lagging = Alarm("Following error too large", remedy="Check for a collision or a stiff slide")
-    on_limit = Alarm("Limit switch reached", remedy="Reset, then jog off the switch")
     past_limit = Alarm("Demand outside the travel", remedy="Stop the job and start it elsewhere")
     too_fast = Alarm("Demand above the speed limit", remedy="Lower the speed that caused it")
 
+    sent = Variable(0.0)
+    """The last target, with its turns counted."""
     locked = Variable(False)
     """It has caught up with its demand, and now takes it as it comes."""
 
@@ -109,6 +106,8 @@ class Axis(Homing):
         """Corrects the lengths of the rows in which this axis changes the tool's true travel."""
 
     def upgrade_saved(self, values: dict[str, Any]) -> None:
+        if "past_edge" not in values and values.get("referenced"):
+            values["past_edge"] = (values["command"] - self.home_position) * self.home_direction
         # Version 0.1.0 had the axes wait for each other on the way back to the path.
         if values.pop("returning", False):
             values["awaited"] = False
@@ -117,7 +116,7 @@ class Axis(Homing):
         if event == Event.HOME:
             self.homed = self.referenced = self.referenced and not self.plc.maintenance
             self.awaited = self.lifts and not self.homed
-            self.homing.restart()
+            self._begin_homing()
         elif event == Event.STOP and self.locked and abs(self.speed) <= STOPS_DEAD:
             self.speed = 0.0
         elif event == Event.RESTORE:
@@ -131,21 +130,24 @@ class Axis(Homing):
 
     def _cycle(self, count: float, dt: float) -> None:
         fresh, self.punctual = self.fresh, self.age_ms <= self.overdue_ms
+        self.sampled, self.last_age_ms = self.age_ms <= self.last_age_ms, self.age_ms
         if fresh:
             doubtful = self.count_lost or not (self.enabled and self.enable)
             if doubtful or not -self.leap <= count - self.count <= self.leap:
                 self._check_count(count)
             self.count, self.position = count, count - self.zero - self.offset
             if self.linear_scale:
-                self._read_scale(dt)
+                self._read_scale(count, self._is_free_to_move(), dt)
         if not (fresh and self.enabled and self.enable) or self.drive_fault or self.plc.fault:
+            if self.left_off and not self.plc.fault and self._is_ordered_to_move():
+                self.left_off = False
             driving = self._supervise(dt)
             self.homed = self.homed and self.referenced
         else:
             driving, self.waiting_s, self.fault_reset = True, 0.0, False
         if not driving:
             self._let_go()
-            self.ready, self.following_error = self.ready and not fresh, 0.0
+            self.ready, self.following_error = self.left_off or (self.ready and not fresh), 0.0
         else:
             if self.orders or not (self.locked and self.plc.in_job):
                 self._lead(dt)
@@ -155,7 +157,8 @@ class Axis(Homing):
                 self.speed = 0.0
             if self.speed:
                 self.travelled += abs(self.speed) * dt
-                if self.high_limit if self.speed > 0 else self.low_limit:
+                self._track_edge(dt)
+                if self._at_limit(self.speed):
                     self.on_limit.trip(self.letter.upper())
                     self._let_go()
                     driving = False
@@ -163,9 +166,13 @@ class Axis(Homing):
                 self._compensate(dt)
             self.following_error = error = self.command - self.position
             if not -self.max_following_error <= error <= self.max_following_error:
-                self.lagging.trip(f"{self.letter.upper()} is {error:.3f} {self.unit} out")
-                self.enable = False
-        self.target = self.command + self.zero + self.offset
+                self._fall_behind(error)
+        self.target = target = self.command + self.zero + self.offset
+        if driving:
+            self.owed += abs(target - self.sent)
+            if self.sampled:
+                self._check_following(target - count)
+        self.sent = target
         self.work_position = self.position if self.in_work == UNKNOWN else self.in_work
         if self.locked:
             self.to_go = 0.0 if self.move_end == UNKNOWN else self.move_end - self.command
@@ -177,15 +184,18 @@ class Axis(Homing):
         if keyed or unusual or self.report:
             self.report = self._report(driving)
 
+    def _is_free_to_move(self) -> bool:
+        return self.enabled and self.enable
+
     def _report(self, driving: bool) -> dict[str, Any]:
         """What the planner must know of this axis. Nearly always there is nothing."""
         plc = self.plc
         facts = {
             "lost": not self.referenced,
             "unhomed": not self.homed,
-            "on_switch": self.home_switch and (plc.maintenance or not self.referenced),
+            "on_switch": self.home_rattles.value and (plc.maintenance or not self.referenced),
             "dropped": not driving,
-            "held": not driving,
+            "held": not (driving or self.left_off),
             "coasts": self.speed and "at" not in self.orders and not plc.running,
             "astray": plc.running and not self.locked and self._strays(),
             "jog": (self.jog_plus - self.jog_minus) * self.jog_speed,

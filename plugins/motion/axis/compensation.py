@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from math import copysign
+
 from softplc import HOLD, Alarm, Input, InputError, Machine, Output, Setting, Variable
 
-from .pitch import PitchTable
+from .pitch import MAX_SLOPE, PitchTable
 from .slide import Slide
 
 TAKE_UP_S = 0.01
@@ -14,6 +16,9 @@ REVERSAL = 0.0002
 SCALE_PERIODS = 10
 """The scale loop's time constant, in polls of the drive; several times the loop's delay."""
 SCALE_DEADBAND = 0.0002
+SCALE_MOVED, SCALE_STUCK = 0.6, 1.5
+"""In tolerances: the scale has counted, or the motor has turned too far for it not to have."""
+PLAY_MARGIN = 1.5
 
 
 class Compensated(Slide):
@@ -43,6 +48,10 @@ class Compensated(Slide):
     trim = Variable(0.0)
     """The part of the offset that the scale has found."""
     scale_zero = Variable(0.0)
+    marks: Variable[list[float]] = Variable([])
+    """The count and the scale when the scale last moved, and the way that the motor pushed it."""
+    play = Variable(1.0)
+    """The most that the motor turned, in homing, without moving the scale."""
 
     compensates: bool
     pitch: PitchTable | None
@@ -78,20 +87,52 @@ class Compensated(Slide):
         self.correction += (wanted - self.correction) * min(1.0, dt / TAKE_UP_S)
         self.offset = self.correction + self.trim
 
-    def _read_scale(self, dt: float) -> None:
+    def _read_scale(self, count: float, acting: bool, dt: float) -> None:
         """Replaces the motor's idea of the position with the scale's.
 
         Their difference is free of the drive's lag, so only the screw's errors are integrated.
         """
         if not self.referenced:
             self.scale_zero = self.scale - self.position
+            if not acting:
+                self.marks = []
+            elif abs(missed := self._missed_by_scale(count)) > self.max_scale_error + self.backlash:
+                self._disagree(missed)
+            else:
+                self.play = max(self.play, abs(missed))
             return
         slack = self.position - (self.scale - self.scale_zero)
-        if abs(slack + self.trim) > self.max_scale_error:
-            self.disagrees.trip(f"{self.letter.upper()} by {slack + self.trim:.3f} {self.unit}")
-            self.zero, self.offset = self.zero + self.trim, self.correction
-            self.trim, self.referenced = 0.0, False
-            return
-        self.position -= slack
-        if abs(slack) > SCALE_DEADBAND:
-            self.trim += slack * dt / (SCALE_PERIODS * self.poll_s)
+        pushed = self.marks[2] if self.marks else 0.0
+        missed = self._missed_by_scale(count)
+        # Only a motor that has turned back can be crossing the backlash.
+        allowed = SCALE_STUCK * self.tolerance + PLAY_MARGIN * self.play * (missed * pushed <= 0)
+        if abs(missed) > allowed:
+            self._disagree(missed)
+        elif abs(slack + self.trim) > self.max_scale_error:
+            self._disagree(slack + self.trim)
+        else:
+            self.position -= slack
+            if not acting:
+                # The target is kept where the motor stands, so that nothing is left to catch up.
+                self.trim, self.offset = self.trim + slack, self.offset + slack
+            elif abs(slack) > SCALE_DEADBAND:
+                self.trim += slack * dt / (SCALE_PERIODS * self.poll_s)
+
+    def _missed_by_scale(self, count: float) -> float:
+        """How much further the motor has gone than the scale, since the scale last moved."""
+        if not self.marks:
+            self.marks = [count, self.scale, 0.0]
+        moved = self.scale - self.marks[1]
+        turned = count - self.marks[0]
+        missed, least = turned - moved, SCALE_MOVED * self.tolerance
+        if abs(moved) <= least:
+            return missed
+        self.marks = [count, self.scale, copysign(abs(missed) < least, moved)]
+        # A fast move has its pitch error, and its two readings may not be of one instant.
+        excused = MAX_SLOPE * abs(turned) + abs(self.speed) * self.poll_s
+        return copysign(max(abs(missed) - excused, 0.0), missed)
+
+    def _disagree(self, by: float) -> None:
+        self.disagrees.trip(f"{self.letter.upper()} by {by:.3f} {self.unit}")
+        self.zero, self.offset = self.zero + self.trim, self.correction
+        self.trim, self.referenced, self.marks = 0.0, False, []

@@ -11,22 +11,25 @@ from softplc import (
     InputError,
     Interlock,
     Machine,
+    Never,
     Output,
     Setting,
     State,
     Variable,
 )
 
+from ..emergency_stop import EmergencyStop
 from ..pools import IN_STEP
 from .compensation import Compensated
 
 ENABLE_S = 1.0
 GRACE_S = 0.1
-"""An emergency stop drops the drive too; that cause is given this long to be named first."""
+"""An emergency stop drops the drive too; that cause is given this long to be named first,
+beyond twice the time for which its contact is filtered."""
 STALE_POLLS = 6
 """Polls that may be missed before the data counts as stale, with a margin."""
 SAVED_AGE_S = 0.1
-AT_REST = 0.002
+AT_REST = 0.004
 
 
 class Driven(Compensated):
@@ -62,6 +65,13 @@ class Driven(Compensated):
         "The drive has lost its position",
         remedy="Reset, then home; an interrupted job is kept, and start resumes it",
     )
+    stays_on = Never(
+        "The drive does not switch off",
+        "enabled and not enable",
+        for_s=ENABLE_S,
+        remedy="Check the drive's enable input and its status; keep clear of the slide",
+        severity="warning",
+    )
 
     count = Variable(0.0)
     """The last count that the drive reported."""
@@ -71,7 +81,14 @@ class Driven(Compensated):
     """Its speed when the drive last dropped out, from which it may still be coasting."""
     waiting_s = Variable(0.0)
     """Time for which the drive has not been enabled."""
+    left_off = Variable(False)
+    """Its count may be false, and the drive would run to it. It stays off until it has to move."""
 
+    sampled = Variable(False)
+    """A new reply has come in this scan."""
+    last_age_ms = Variable(0.0)
+
+    grace_s: float
     overdue_ms: float
     leap: float
     """The most that the count can change from one fresh sample to the next."""
@@ -82,6 +99,8 @@ class Driven(Compensated):
         # Where drives are told in turn, the others must not go on while one misses its targets.
         device, apart = machine.device_of(self), machine.skew_s(machine.blocks(Driven), "target")
         self.overdue_ms = device.longest_gap_ms if device and apart else inf
+        filters_s = [stop.reaction_s(machine) for stop in machine.blocks(EmergencyStop)]
+        self.grace_s = min(GRACE_S + 2 * max(filters_s, default=0.0), 0.99 * ENABLE_S)
         low, high = self._counts_needed()
         for pin in ("target", "feedback", *(["scale"] if self.linear_scale else [])):
             held = machine.range_of(self, pin)
@@ -117,11 +136,15 @@ class Driven(Compensated):
             detail = "it has restarted"
         else:
             detail = f"its count has jumped by {moved:.3f} {self.unit}"
-        if self.referenced or self.plc.state == State.HOMING:
+        if self.referenced or self.plc.state == State.HOMING or (self.enable and self.enabled):
             self.lost.trip(f"{self.letter.upper()}; {detail}")
+            self._distrust_count()
         # The last known position is the best guess, and the next target must be the new count.
         self.zero += moved
-        self.referenced = self.enable = False
+        self.enable = False
+
+    def _distrust_count(self) -> None:
+        self.referenced, self.enable, self.left_off = False, False, True
 
     def _supervise(self, dt: float) -> bool:
         """Minds the drive when all is not well. True if it is still taking targets."""
@@ -138,16 +161,16 @@ class Driven(Compensated):
             self.enable = False
         elif self.enable and self.enabled:
             return True
-        elif plc.fault or self.lost.active:
+        elif plc.fault or self.left_off:
             self.enable = False
         elif self.enable and not self.waiting_s:
-            self.enable, self.waiting_s = False, ENABLE_S - GRACE_S
+            self.enable, self.waiting_s = False, ENABLE_S - self.grace_s
         else:
             self.enable = self.enable or not self.waiting_s
             self.waiting_s += dt
             if self.waiting_s > ENABLE_S:
                 self.dropped.trip(self.letter.upper())
-        if plc.fault:
+        if plc.fault or self.left_off:
             self.waiting_s = 0.0
         self.command = self.turned_at = self.position
         return False

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import copysign, sqrt
 from typing import Any, Literal
 
-from softplc import Alarm, Input, Machine, Output, Sequence, Setting
+from softplc import Alarm, Input, Machine, Output, Sequence, Setting, Variable
 
 from ..pools import AXES_FIRST
-from .drive import ENABLE_S, Driven
+from .drive import ENABLE_S
+from .switches import CLEAR_OF_EDGE, Switches
 
 SETTLE_S = 0.1
-NEAR = 10.0
-"""How far the edge is looked for once the switch has been seen."""
+SAMPLES = 5
+"""A switch has changed once this many more samples say so than deny it."""
+SAME_EDGE = 0.002
+LATCHES = 4
 BRISK, BRISK_MM = 1.6, 1.0
 """Until work is known, each move of a homing may begin this much faster than is wary, for this far.
 A short homing then runs as in release 0.1.0, whose recordings would otherwise not replay."""
 
 
-class Homing(Driven):
-    home_switch = Input(bool, safety=True, doc="True on the far side of the home edge")
+class Homing(Switches):
     orders: Input[dict[str, Any]] = Input(
         dict, source="planner.orders", doc="What the planner wants of the axes"
     )
@@ -28,6 +31,12 @@ class Homing(Driven):
     home_direction: Setting[int] = Setting(Literal[-1, 1], 1, doc="The way onto the home switch")
     home_speed = Setting(float, 4.0, unit="mm/s", low=0.001, doc="While seeking the switch")
     latch_speed = Setting(float, 0.1, unit="mm/s", low=0.0001, doc="While finding its edge")
+    home_release = Setting(
+        float, 6.0, unit="mm", low=0.1, doc="How far past its expected edge the switch may change"
+    )
+    home_tolerance = Setting(
+        float, 0.01, unit="mm", low=1e-4, doc="Between two findings of the edge"
+    )
     homes_first = Setting(
         bool | None, None, doc="It lifts the tool: first to home, last to return. Z does by default"
     )
@@ -38,12 +47,33 @@ class Homing(Driven):
         doc="Other axes wait until this one has homed",
     )
     no_home = Alarm("Home switch not found", remedy="Check the switch and 'home_direction'")
+    home_stuck = Alarm(
+        "The home switch does not release",
+        remedy="Check the switch. If the axis does stand far on it, reset and jog it off, or press "
+        "home again, which first runs it on to the limit switch",
+    )
+    home_wanders = Alarm(
+        "The home switch's edge does not repeat", remedy="Check the switch and its cam, then home"
+    )
+
+    edge_known = Variable(False)
+    """`past_edge` comes from a homing since start-up, and no search has contradicted it."""
+    unreleased = Variable(False)
+    """The last search ended because the switch did not release."""
+    votes = Variable(0)
+    edge = Variable(0.0)
+    """Where the switch was first seen to change, in the present step."""
+    last_edge = Variable(0.0)
+    latches = Variable(0)
 
     lifts: bool
+    has_limit: bool
 
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
         self.lifts = self.letter == "z" if self.homes_first is None else self.homes_first
+        ahead = "high_limit" if self.home_direction > 0 else "low_limit"
+        self.has_limit = machine.range_of(self, ahead) is not None
 
     def _rebase(self, by: float) -> None:
         """Renames the place where the axis stands; the motor's target stays as it is."""
@@ -65,12 +95,52 @@ class Homing(Driven):
             limit *= BRISK
         return min(max(speed, -limit), limit)
 
-    def _search(self, speed: float, wanted: bool, reach: float, dt: float) -> bool:
-        speed = self._allowed(speed * self.home_direction)
-        if self.homing.elapsed_s * min(abs(speed), self.max_speed) > reach:
-            self.no_home.trip(self.letter.upper())
-        self._run_at(speed, dt)
-        return self.home_switch == wanted
+    def _begin_homing(self) -> None:
+        self.homing.restart()
+        if not self.referenced:
+            self.votes, self.latches, self.play = 0, 0, 0.0
+            self._forget_lag()
+
+    def _is_ordered_to_move(self) -> bool:
+        if "search" in self.orders:
+            return self.lifts or not self.others_first
+        return self.name in self.orders.get("at", ())
+
+    def _track_edge(self, dt: float) -> None:
+        if self.referenced:
+            self.past_edge = (self.command - self.home_position) * self.home_direction
+        else:
+            self.past_edge += self.speed * dt * self.home_direction
+
+    def _search(self, speed: float, wanted: bool, dt: float) -> bool:
+        """Brakes at the first sample that shows the change, and goes on if that was noise."""
+        self._run_at(0.0 if self.votes else self._allowed(speed * self.home_direction), dt)
+        if not self.sampled:
+            return False
+        self._measure_lag()
+        if self.home_switch != wanted:
+            self.votes = max(self.votes - 1, 0)
+            return False
+        if not self.votes:
+            # Switch and count come in one sample, and the edge was half a poll's travel before it.
+            self.edge = self.position - self.speed * self.poll_s / 2
+        self.votes = (self.votes + 1) % SAMPLES
+        return not self.votes
+
+    def _take_edge(self) -> None:
+        self.past_edge = (self.command - self.edge) * self.home_direction
+
+    def _miss_switch(self, detail: str) -> None:
+        self.no_home.trip(f"{self.letter.upper()}{detail}")
+        self.edge_known = False
+
+    def _stay_on_switch(self) -> None:
+        self.home_stuck.trip(self.letter.upper())
+        self.edge_known, self.unreleased = False, True
+
+    def _has_run_too_far(self, speed: float) -> bool:
+        speed = min(abs(self._allowed(speed * self.home_direction)), self.max_speed)
+        return self.homing.elapsed_s * speed > self._switch_within()
 
     def _acknowledge_restart(self, dt: float) -> bool:
         self.fault_reset = self.count_lost
@@ -79,24 +149,76 @@ class Homing(Driven):
         return not self.count_lost
 
     def _wait_for_the_lift(self, dt: float) -> bool:
-        return self.lifts or not self.others_first
+        if self.others_first and not self.lifts:
+            return False
+        return self.homing.goto(self._choose_way())
+
+    def _choose_way(self) -> Callable[[float], bool]:
+        """A switch that is closed already may be stuck, and says nothing of how far its edge is."""
+        if not self.home_rattles.value:
+            return self._seek_switch
+        if self.unreleased and self.has_limit and not self._at_limit(self.home_direction):
+            return self._seek_limit
+        if not (self.unreleased or self.edge_known or self.lifts):
+            self.past_edge = max(self.past_edge, 0.0)
+        return self._leave_switch
 
     def _seek_switch(self, dt: float) -> bool:
-        return self._search(self.home_speed, True, self._switch_within(), dt)
+        if self.edge_known and self.past_edge > self.home_release:
+            self._miss_switch(" is past the place where its switch should close")
+        elif self._has_run_too_far(self.home_speed):
+            self._miss_switch("")
+        elif self._search(self.home_speed, True, dt):
+            self._take_edge()
+            return self.homing.goto(self._leave_switch)
+        return False
 
     def _leave_switch(self, dt: float) -> bool:
-        return self._search(-self.home_speed, False, self._switch_within(), dt)
+        if self.past_edge < -self.home_release:
+            self._stay_on_switch()
+        elif self._search(-self.home_speed, False, dt):
+            self._take_edge()
+            return True
+        return False
 
     def _close_in(self, dt: float) -> bool:
-        return self._search(sqrt(self.home_speed * self.latch_speed), True, NEAR, dt)
+        if self.past_edge > self.home_release:
+            self._miss_switch("; the switch does not close again")
+        elif self._search(sqrt(self.home_speed * self.latch_speed), True, dt):
+            self.last_edge = self.last_edge if self.latches else self.edge
+            return True
+        return False
 
     def _latch_edge(self, dt: float) -> bool:
-        if not self._search(-self.latch_speed, False, NEAR, dt):
+        """The edge counts if the switch closed there too, or else released there the last time."""
+        if self.past_edge < -CLEAR_OF_EDGE:
+            self._stay_on_switch()
             return False
-        # Switch and count come in one sample, and the edge was half a poll's travel before it.
-        self._rebase(self.position - self.speed * self.poll_s / 2 - self.home_position)
-        self.referenced = True
+        if not self._search(-self.latch_speed, False, dt):
+            return False
+        blur = SAME_EDGE + sqrt(self.home_speed * self.latch_speed) * self.poll_s
+        if abs(apart := self.edge - self.last_edge) > (
+            self.home_tolerance if self.latches else blur
+        ):
+            self.last_edge, self.latches = self.edge, self.latches + 1
+            if self.latches == LATCHES:
+                self.home_wanders.trip(f"{self.letter.upper()} by {apart:.3f} {self.unit}")
+            return self.homing.goto(self._close_in)
+        self._rebase(self.edge - self.home_position)
+        self.referenced, self.edge_known, self.unreleased = True, True, False
+        self._track_edge(dt)
         return True
+
+    def _seek_limit(self, dt: float) -> bool:
+        """The limit switch is the second witness: from there, the way to the edge is known."""
+        if self._at_limit(self.home_direction):
+            end = self.travel[self.home_direction > 0]
+            self.past_edge, self.speed = (end - self.home_position) * self.home_direction, 0.0
+            return True
+        if self._has_run_too_far(self.home_speed):
+            self._miss_switch("; nor was the limit switch")
+        self._run_at(self._allowed(self.home_speed * self.home_direction), dt)
+        return False
 
     def _go_to_park(self, dt: float) -> bool:
         # With a job kept, there is a part under the tool, and parking might lower it onto that.
@@ -109,12 +231,14 @@ class Homing(Driven):
 
     def _settle(self, dt: float) -> bool:
         self.awaited = False
+        self._adopt_lag()
         return self.homing.elapsed_s >= SETTLE_S + 2 * self.poll_s
 
     homing = Sequence(
         _acknowledge_restart,
         _wait_for_the_lift,
         _seek_switch,
+        _seek_limit,
         _leave_switch,
         _close_in,
         _latch_edge,

@@ -20,6 +20,9 @@ class Slide(Block):
     acceleration = Setting(float, 50.0, unit="mm/s2", low=0.01, high=1e5, doc="Acceleration limit")
     home_position = Setting(float, 0.0, unit="mm", doc="Where the home switch's edge is")
     park = Setting(float, 0.0, unit="mm", doc="Where homing ends")
+    following_tolerance = Setting(
+        float, 0.005, unit="mm", low=1e-4, doc="Following error that is allowed beyond the lag"
+    )
 
     position = Output(float, unit="mm", safe=HOLD, doc="Measured, in machine coordinates")
     command = Output(
@@ -29,6 +32,9 @@ class Slide(Block):
     speed = Variable(0.0)
     referenced = Variable(False)
     """The home edge has been found, so the position means something."""
+
+    tolerance: float
+    """`following_tolerance`, and what the registers' steps add to it."""
 
     @property
     def letter(self) -> str:
@@ -50,6 +56,14 @@ class Slide(Block):
                 machine.locate(self, "travel"),
                 "give 'travel' as [low, high], with 'park' inside it",
             )
+        steps = (self._step_of(machine, point) for point in ("target", "feedback", "scale"))
+        self.tolerance = self.following_tolerance + 2 * max(steps)
+
+    def _step_of(self, machine: Machine, name: str) -> float:
+        device, entry = machine.device_of(self), machine.description.blocks[self.name]
+        channel = (entry.device or "").partition(".")[2]
+        point = device.points.get(f"{channel}.{name}" if channel else name) if device else None
+        return abs(point.scale or 0.0) if point and point.type != "float32" else 0.0
 
     def _run_at(self, speed: float, dt: float) -> None:
         if not (speed or self.speed):

@@ -4,6 +4,8 @@ from rig import DT, alarms, cut, fastest, hold, homed, machine, rapid, reset, st
 
 from softplc import InputError, Simulation, State
 
+FILTER_S = 0.01
+
 
 @pytest.mark.parametrize("start", [-7.3, -0.001, 0.001, 5.2])
 def test_homing_finds_the_edge_from_either_side(start):
@@ -27,7 +29,7 @@ def test_a_dead_home_switch_ends_at_the_limit_switch():
         sim.home()
     sim.wait(0.5)
     assert alarms(sim) == ["axis.x.on_limit"]
-    assert sim.truth("axis.x.position") < 2.05
+    assert sim.truth("axis.x.position") < 2.05 + 4 * FILTER_S
 
 
 def test_homing_gives_up_after_the_whole_travel():
@@ -75,7 +77,7 @@ def test_a_limit_switch_stops_the_axis_and_lets_it_jog_off():
     sim = homed("plant.axis.x.limits=[-1, 1]")
     hold(sim, "axis.x.jog_plus", 1.0)
     assert alarms(sim) == ["axis.x.on_limit"]
-    assert sim.truth("axis.x.position") < 1.03
+    assert sim.truth("axis.x.position") < 1.03 + 2 * FILTER_S
     sim.wait(0.3)
     reset(sim)
     hold(sim, "axis.x.jog_minus", 0.3)
