@@ -7,6 +7,7 @@ import mmap
 import os
 import socket
 import sys
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,9 @@ class Channel:
     def send(self, kind: str, body: Any = None, descriptor: int | None = None) -> bool:
         """False if the queue is full, the message too long, or the other process gone."""
         data = marshal.dumps((kind, body))
-        if len(data) > MAX_MESSAGE_BYTES:
-            return False
+        return len(data) <= MAX_MESSAGE_BYTES and self.send_bytes(data, descriptor)
+
+    def send_bytes(self, data: bytes, descriptor: int | None = None) -> bool:
         try:
             if descriptor is None:
                 self.socket.send(data)
@@ -59,6 +61,38 @@ class Channel:
             size, extras = 0, []
         kind, body = marshal.loads(memoryview(self._buffer)[:size]) if size else ("closed", None)
         return kind, body, [int.from_bytes(data, sys.byteorder) for _, _, data in extras]
+
+
+class Backlog:
+    """Messages that wait for room in a channel. Past `limit_bytes` the oldest are dropped."""
+
+    def __init__(self, channel: Channel, limit_bytes: int) -> None:
+        self._channel, self._limit_bytes = channel, limit_bytes
+        self._messages: deque[bytes] = deque()
+        self.size_bytes = 0
+
+    def add(self, kind: str, body: Any) -> bool:
+        """False if the message is too long ever to be sent."""
+        if len(data := marshal.dumps((kind, body))) > MAX_MESSAGE_BYTES:
+            return False
+        self._messages.append(data)
+        self.size_bytes += len(data)
+        while self.size_bytes > self._limit_bytes:
+            self.size_bytes -= len(self._messages.popleft())
+        return True
+
+    def send(self, most: int) -> None:
+        for _ in range(min(most, len(self._messages))):
+            if not self._channel.send_bytes(self._messages[0]):
+                return
+            self.size_bytes -= len(self._messages.popleft())
+
+    def send_last(self) -> None:
+        """Sends the newest message, if there is room, and gives up all others."""
+        if self._messages:
+            self._channel.send_bytes(self._messages[-1])
+        self._messages.clear()
+        self.size_bytes = 0
 
 
 def share_program(program: Program) -> tuple[int, int]:

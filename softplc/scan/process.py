@@ -11,7 +11,7 @@ from typing import Any
 
 from softplc.fieldbus.bus import Bus
 from softplc.scan.attendance import Attendance
-from softplc.scan.channel import Channel, map_program
+from softplc.scan.channel import Backlog, Channel, map_program
 from softplc.scan.clock import RealClock, take_priority
 from softplc.scan.controller import Controller
 from softplc.scan.cycle import Cycle
@@ -21,6 +21,8 @@ from softplc.scan.timing import PluginTimer
 
 MAX_MESSAGES_A_SCAN = 8
 MAX_UNSENT_NOTICES = 1000
+MAX_BACKLOG_BYTES = 32 * 2**20
+"""Batches wait for a service that is held up, so that the recording shows what happened."""
 MAX_TEXT = 1000
 MAX_GARBAGE = 20_000
 """Only a plugin that leaks reference cycles gets here; a short pause is then the lesser harm."""
@@ -40,14 +42,15 @@ class ScanProcess:
         batches: Channel,
     ) -> None:
         self.controller, self.bus, self.timer = controller, bus, timer
-        self.snapshots, self.channel, self.batches = snapshots, channel, batches
+        self.snapshots, self.channel = snapshots, channel
+        self._backlog = Backlog(batches, MAX_BACKLOG_BYTES)
         self._attendance = attendance
         self._batcher = Batcher(controller)
         self._texts = [tag for tag in controller.tags.values() if tag.type is str]
         self._sent_texts = [""] * len(self._texts)
         self._poll = select.poll()
         self._poll.register(channel.socket, select.POLLIN)
-        self._stopping = self._dropping = False
+        self._stopping = self._behind = False
 
     def run(self) -> None:
         """Scans until told to stop or until the service has gone, then leaves outputs safe."""
@@ -71,6 +74,8 @@ class ScanProcess:
                 cycle.scan()
                 if self._batcher.add(cycle.inputs, cycle.outputs):
                     self._send_batch()
+                elif self._backlog.size_bytes:
+                    self._backlog.send(2)
                 self.timer.after(plc.scans)
                 self._report()
                 self._publish()
@@ -78,6 +83,7 @@ class ScanProcess:
                 plc.max_busy_us = max(plc.max_busy_us, plc.busy_us)
         finally:
             self._send_batch()
+            self._backlog.send_last()
             cycle.shut_down()
             self._report()
 
@@ -91,11 +97,13 @@ class ScanProcess:
 
     def _send_batch(self) -> None:
         first, rows, calls, end = self._batcher.take()
-        if not self.batches.send("batch", (first, rows, calls, tuple(end))):
-            self._dropping = True
+        fits = self._backlog.add("batch", (first, rows, calls, tuple(end)))
+        self._backlog.send(2)
+        if self._backlog.size_bytes or not fits:
+            self._behind = True
             self.controller.report("store_failing", "the service is not taking it from the scan")
-        elif self._dropping:
-            self._dropping = False
+        elif self._behind:
+            self._behind = False
             self.controller.report("store_failing", None)
         # If a block hangs after the service has died, nobody else is left to end this process.
         signal.setitimer(signal.ITIMER_REAL, self.controller.machine.description.scan.hang_s + 1)
