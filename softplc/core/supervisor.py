@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from softplc.core.alarms import Alarm, Latch, Notice
@@ -23,6 +23,7 @@ from softplc.core.states import TRANSITIONS, Event, State
 STATES = ", ".join(f"{state.value} {state.name.lower().replace('_', ' ')}" for state in State)
 _FOR_EVER_S = 1e12
 """In place of infinity, which saved state cannot hold."""
+_LONG_AGO = -(10**9)
 _UNHOMED = (State.IDLE, State.HOMING)
 _PROMPTS = {
     State.PAUSED: "Press start to resume the job",
@@ -91,6 +92,10 @@ class Supervisor(Node):
         remedy="Restart with the program and description that it had, or start afresh",
         severity="warning",
     )
+    not_reset = Alarm(
+        "An alarm was not reset before the restart",
+        remedy="The controller cannot check its cause; make sure that it has gone, then reset",
+    )
     skip_deferred = Alarm(
         "Block skip was switched during a job, and takes effect at the next start",
         remedy="To have it now, stop the job and start it from a line",
@@ -117,6 +122,14 @@ class Supervisor(Node):
 
     latched: Variable[list[str]] = Variable([])
     """Names of the active alarms, first to trip first."""
+    latched_at: Variable[dict[str, int]] = Variable({})
+    """The scan in which each stopping alarm tripped."""
+    unconfirmed: Variable[list[str]] = Variable([])
+    """Alarms from before a restart. Their causes count as there until every device has answered."""
+    orphans: Variable[list[dict[str, str]]] = Variable([])
+    """The saved alarms that `not_reset` stands for, because no block has them any more."""
+    starts = Variable(0)
+    """Jobs started since start-up."""
     request = Variable("")
     requested_owner = Variable("")
     """The block that has asked, in this scan, to start a job of its own."""
@@ -187,6 +200,25 @@ class Supervisor(Node):
         self.restarted.trip(f"{self.program} at {self.progress:.1f} %")
         self.message = "Restarted; press start to resume the job, or stop to give it up"
 
+    def restore_alarms(self, saved: Sequence[dict[str, str]]) -> None:
+        """Latches the alarms that were not reset before a restart. They are no new faults."""
+        for alarm in saved:
+            latch, detail = self.alarms.get(alarm["name"]), alarm["detail"]
+            if latch is None or latch.declared.severity == "warning":
+                self.orphans.append(alarm)
+                latch, detail = self.not_reset, "; ".join(map(_as_saved, self.orphans))
+            if not latch.active:
+                self.latched.append(latch.name)
+                self.unconfirmed.append(latch.name)
+                self.latched_at[latch.name] = _LONG_AGO
+            latch.active, latch.detail = True, detail
+        for latch in (self.alarms[name] for name in self.unconfirmed):
+            self.notify("recalled", latch.name, f"{latch.text}. {latch.declared.remedy}")
+        if saved:
+            # With this set first, the stop is not counted. It holds before the first scan.
+            self.fault = True
+            self._stop_for(self._stopping_alarms())
+
     def note(self, block: Node, text: str) -> None:
         """Logs a line. The writing happens outside the scan."""
         self.notify("note", block.name, text)
@@ -252,9 +284,19 @@ class Supervisor(Node):
 
     def _trip(self) -> None:
         if alarms := self._stopping_alarms():
-            emergency = any(alarm.declared.severity == "emergency" for alarm in alarms)
-            self.message = alarms[0].text
-            self._fire(Event.EMERGENCY_STOP if emergency else Event.FAULT)
+            for alarm in alarms:
+                if alarm.name in self.unconfirmed:
+                    alarm.seen = self.scans
+                self.latched_at.setdefault(alarm.name, self.scans)
+            if self.links_fresh:
+                self.unconfirmed = []
+            self._stop_for(alarms)
+
+    def _stop_for(self, alarms: list[Latch]) -> None:
+        severities = [alarm.declared.severity for alarm in alarms]
+        emergency = "emergency" in [*severities, *(alarm["severity"] for alarm in self.orphans)]
+        self.message = alarms[0].text
+        self._fire(Event.EMERGENCY_STOP if emergency else Event.FAULT)
 
     def _obey(self) -> None:
         """Takes the safest of the commands given in this scan."""
@@ -316,6 +358,9 @@ class Supervisor(Node):
         for name in list(self.latched):
             if self.alarms[name].seen < self.scans - self.settle_scans:
                 self.alarms[name].release()
+                self.latched_at.pop(name, None)
+        if not self.not_reset.active:
+            self.orphans = []
         if remaining := self._stopping_alarms():
             self.refuse("reset", f"the cause is still there: {remaining[0].text}")
         elif not self.fault:
@@ -337,6 +382,7 @@ class Supervisor(Node):
             self.in_job, self.complete, self.job_owner = True, False, self.requested_owner
             self.dry_run = self.dry_run_chosen and not self.requested_owner
             self.machining = not (self.dry_run or self.job_owner)
+            self.starts += 1
             self.not_resumed.clear()
         elif event == Event.FINISH:
             self.in_job, self.complete = False, not self.job_owner
@@ -351,6 +397,11 @@ class Supervisor(Node):
             self.message = _PROMPTS.get(state, "") if self.in_job else ""
         self.notify("state", event.value, state.name.lower())
         self.announce(event)
+
+
+def _as_saved(alarm: dict[str, str]) -> str:
+    text = ": ".join(filter(None, (alarm["message"], alarm["detail"])))
+    return f"{text} ({alarm['name']})" if alarm["name"] else text
 
 
 def _gathered(reasons: list[str]) -> list[str]:

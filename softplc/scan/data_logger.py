@@ -21,11 +21,11 @@ from softplc.scan.recording.batch import Batch, Checkpoint
 from softplc.scan.recording.file import RecordingWriter
 from softplc.scan.recording.window import Window
 from softplc.scan.retention.resume import Retention
+from softplc.scan.retention.saver import Saver
 from softplc.scan.retention.store import Store
 
 AFTERMATH_S = 0.5
 """A fault's recording runs on this long after it."""
-IDLE_SAVE_S = 5.0
 MAX_OLD_PROGRAMS_BYTES = 16 * 2**20
 """For those in the window besides the two latest. Past this the window is shortened."""
 MAX_RECORDINGS = 20
@@ -46,7 +46,8 @@ class DataLogger:
         report: Callable[[str, str | None], object],
     ) -> None:
         self._machine, self._names = controller.machine, controller.memory.names
-        self._retention, self._store, self._report = retention, store, report
+        self._store, self._report = store, report
+        self._saver = Saver(retention, store, report) if store else None
         self._column = {name: index for index, name in enumerate(self._names)}
         self.latest = start
         self._window, self._lock = Window(self._machine.period_s, start), threading.Lock()
@@ -55,10 +56,6 @@ class DataLogger:
         self._slow_work = ThreadPoolExecutor(1, "recordings")
         self._faults = marshal.loads(start.values)[self._column["plc.faults"]]
         self._record_at: int | None = None
-        self._saved: dict[str, Any] = {}
-        self._saved_s = self._moving_s = 0.0
-        self._saved_program = ""
-        self._failing = False
         self._thread: threading.Thread | None = None
 
     def expect(self, program: Program) -> None:
@@ -96,6 +93,8 @@ class DataLogger:
         """Returns once the scan has gone and all that it sent is saved."""
         if self._thread:
             self._thread.join()
+        if self._saver:
+            self._saver.close()
         self._slow_work.shutdown()
 
     def memory(self) -> dict[str, Any]:
@@ -123,41 +122,10 @@ class DataLogger:
                         if self._window.add(batch := Batch(first, rows, calls, last)):
                             self._release_programs(batch)
             # After a slow disk, only the newest state is worth writing.
-            if last and self._store:
+            if last and self._store and self._saver:
                 values = marshal.loads(last.values)
-                self._save_state(self._store, last, values, final=not open_)
+                self._saver.save(values, self._programs.get(last.program), final=not open_)
                 self._record_faults(self._store, last.scan, values, final=not open_)
-
-    def _save_state(self, store: Store, at: Checkpoint, values: Any, final: bool) -> None:
-        program, now_s = self._programs.get(at.program), time.monotonic()
-        state = self._retention.state(values, program)
-        if values[self._column["plc.running"]]:
-            self._moving_s = now_s
-        # A standing job's values still flicker; they need not wear the disk out.
-        resting = now_s - self._moving_s > 1 and now_s - self._saved_s < IDLE_SAVE_S
-        same = state["retained"] == self._saved.get("retained")
-        same &= bool(state["job"]) == bool(self._saved.get("job"))
-        new_program = program and at.program != self._saved_program
-        if not (final or new_program) and (state == self._saved or (resting and same)):
-            return
-        try:
-            if program and new_program:
-                # The power may fail before the state that names the new program is written.
-                jobs = (job for job in (state["job"], self._saved.get("job")) if job)
-                keep = {job["fingerprint"] for job in jobs}
-                if not self._saved:
-                    keep.add(self._retention.recalled_fingerprint)
-                store.write_program(program, keep)
-                self._saved_program = at.program
-            store.write(state)
-        except OSError as error:
-            self._failing = True
-            self._report("store_failing", f"{error.strerror} in {store.folder}")
-            return
-        self._saved, self._saved_s = state, now_s
-        if self._failing:
-            self._failing = False
-            self._report("store_failing", None)
 
     def _record_faults(self, store: Store, scan: int, values: Any, final: bool) -> None:
         faults = values[self._column["plc.faults"]]

@@ -39,14 +39,20 @@ class Batcher:
         self._rows: list[Row] = []
         self._calls: list[Call] = []
         self._first = controller.plc.scans
+        self._state, self._in_job = controller.plc.state, controller.plc.in_job
 
     def add(self, inputs: Sequence[bytes | None], outputs: Sequence[bytes]) -> bool:
-        """Notes the scan that has just run. True when a batch is full."""
+        """Notes the scan that has just run. True when a batch is full, or should not wait."""
         if journal := self._controller.journal:
             scan = self._first + len(self._rows)
             self._calls += [(scan, name, arguments) for name, arguments in journal]
             journal.clear()
         self._rows.append((inputs, outputs))
+        plc = self._controller.plc
+        # A fault or the end of a job is saved at once, so that a restart does not undo it.
+        if plc.state != self._state or plc.in_job != self._in_job:
+            self._state, self._in_job = plc.state, plc.in_job
+            return True
         return len(self._rows) >= self._size
 
     def take(self) -> Batch:

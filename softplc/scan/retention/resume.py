@@ -12,6 +12,7 @@ from softplc.core.program import Program
 from softplc.files.validation import Schema
 from softplc.machine.machine import Machine
 from softplc.scan.controller import Controller
+from softplc.scan.retention.alarms import UNSAVED, LatchedAlarms, SavedAlarm
 from softplc.scan.retention.job import Identity, SavedJob
 from softplc.scan.retention.store import Store
 
@@ -24,15 +25,19 @@ class SavedState(Schema):
     defaults: dict[str, Any] = {}
     """Each retained parameter as the description had it. If that changes, the description wins."""
     job: SavedJob | None = None
+    alarms: list[SavedAlarm] = []
 
 
 def read_saved(store: Store) -> tuple[SavedState, str]:
     """The newest sound state, and what to say about damage."""
     state, damage = store.read()
     try:
-        return SavedState.model_validate(state), damage
+        saved = SavedState.model_validate(state)
     except ValueError:
-        return SavedState(), "it is not laid out as a state, so defaults are used"
+        saved, damage = SavedState(), "it is not laid out as a state, so defaults are used"
+    if store.lacks_an_alarm() and UNSAVED not in saved.alarms:
+        saved = saved.model_copy(update={"alarms": [*saved.alarms, UNSAVED]})
+    return saved, damage
 
 
 class Retention:
@@ -61,55 +66,66 @@ class Retention:
             and not (slot.declared.retain or slot.name in _NOT_OF_THE_JOB)
         ]
         """Each parameter that lasts only as long as a job, with its column and its default."""
-        self.refused_job: dict[str, Any] | None = None
+        self._alarms = LatchedAlarms(controller, self._column)
+        self._refused_job: dict[str, Any] | None = None
         """A job that could not be resumed stays saved until another one starts."""
-        self.recalled_fingerprint = ""
-        """The program that the state on disk needs, until that state is written anew."""
+        self.recalled = SavedState()
+        """What was on the disk at start-up."""
+
+    def starts(self, values: Sequence[Any]) -> int:
+        """How many jobs had started by the time of a capture."""
+        return int(values[self._column["plc.starts"]])
+
+    def running(self, values: Sequence[Any]) -> bool:
+        return bool(values[self._column["plc.running"]])
 
     def state(self, values: Sequence[Any], program: Program | None) -> dict[str, Any]:
         """What to save of a capture, during which `program` was the loaded one."""
-        job = None
-        if values[self._column["plc.in_job"]]:
-            self.refused_job = None
-            if program and not values[self._column["plc.job_owner"]]:
-                own = {name: values[index] for name, index in self._of_job.items()}
-                settings = {
-                    name: [values[index], default]
-                    for name, index, default in self._settings
-                    if values[index] != default
-                }
-                job = self._identity.of(program) | {"values": own, "settings": settings}
+        job = None if self.starts(values) else self._refused_job
+        in_job, owner = (values[self._column[name]] for name in ("plc.in_job", "plc.job_owner"))
+        if program and in_job and not owner:
+            own = {name: values[index] for name, index in self._of_job.items()}
+            settings = {
+                name: [values[index], default]
+                for name, index, default in self._settings
+                if values[index] != default
+            }
+            job = self._identity.of(program) | {"values": own, "settings": settings}
         retained = {name: values[index] for name, index in self._retained.items()}
-        return {"retained": retained, "defaults": self._defaults, "job": job or self.refused_job}
+        alarms = self._alarms.to_save(values)
+        return {"retained": retained, "defaults": self._defaults, "job": job, "alarms": alarms}
 
     def apply(self, saved: SavedState, store: Store | None = None) -> None:
         """Gives a fresh controller what was saved. Nothing moves.
 
         If it has no program loaded, it gets the interrupted job's from `store`.
         """
-        controller = self._controller
+        controller, self.recalled, self._refused_job = self._controller, saved, None
         # A block that objects gets its values as they were saved, so that none is lost.
         retained, _ = controller.memory.upgraded(saved.retained)
         defaults, _ = controller.memory.upgraded(saved.defaults)
         for name, value in retained.items():
             if name in self._retained and defaults.get(name) == self._defaults.get(name):
                 self._put_back(name, value)
-        if saved.job is None:
-            return
-        self.recalled_fingerprint = saved.job.fingerprint
-        program, reason = self._identity.recognise(saved.job, controller.program, store)
+        if saved.job:
+            self._take_up(saved.job, store)
+        controller.plc.restore_alarms([alarm.model_dump() for alarm in saved.alarms])
+
+    def _take_up(self, job: SavedJob, store: Store | None) -> None:
+        controller = self._controller
+        program, reason = self._identity.recognise(job, controller.program, store)
         if program and program is not controller.program:
             controller.load(program)
-        values, objections = controller.memory.upgraded(saved.job.values)
+        values, objections = controller.memory.upgraded(job.values)
         objections += [f"{name} cannot load the program" for name in controller.plc.halted]
         if reason := reason or "; ".join(objections):
-            self.refused_job = saved.job.model_dump()
+            self._refused_job = job.model_dump()
             controller.report("not_resumed", reason)
         else:
             controller.restore({k: v for k, v in values.items() if k in self._of_job})
             for name, _, default in self._settings:
                 # Where the description has changed since, it wins, as for a retained parameter.
-                if (setting := saved.job.settings.get(name)) and setting[1] == default:
+                if (setting := job.settings.get(name)) and setting[1] == default:
                     self._put_back(name, setting[0])
             controller.plc.restore_job()
 
@@ -122,7 +138,7 @@ class Retention:
 
 
 def _belongs_to_job(slot: Slot, machine: Machine) -> bool:
-    """Links, buttons and alarms start afresh, and what drives a device starts safe."""
+    """Links and buttons start afresh, alarms are saved apart, and device outputs start safe."""
     declared, block = slot.declared, getattr(slot.owner, "block", slot.owner)
     if getattr(block, "name", "") not in machine.description.blocks:
         return False

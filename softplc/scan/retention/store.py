@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import fcntl
 import hashlib
 import os
@@ -42,12 +43,20 @@ def decode_state(data: bytes, file: str) -> dict[str, Any]:
     return state
 
 
+def _stamp(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 class Store:
     """Holds the folder's lock from construction until `close`, or until the process dies."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._current, self._previous = folder / "state", folder / "state.previous"
+        self._ended, self._unsaved_alarm = folder / "state.ended", folder / "alarm.unsaved"
+        self._sound: dict[str, tuple[int, ...]] = {}
+        """The stamp that the loaded program's copy had when it was last known to be sound."""
         origin = Origin(str(folder))
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -71,7 +80,7 @@ class Store:
     def read(self) -> tuple[dict[str, Any], str]:
         """The newest sound state, and what was wrong with any newer one."""
         damaged = []
-        for path in (self._current, self._previous):
+        for path in (self._current, self._previous, self._ended):
             if not path.exists():
                 continue
             try:
@@ -83,6 +92,8 @@ class Store:
             except ValueError:
                 damaged.append(path)
                 continue
+            if path == self._ended:
+                state["job"] = None
             return state, self._set_aside(damaged, "the one before it is used")
         return {}, self._set_aside(damaged, "no sound one is left, so defaults are used")
 
@@ -94,24 +105,66 @@ class Store:
             os.fdatasync(file.fileno())
         if self._current.exists():
             self._current.replace(self._previous)
+            self._ended.unlink(missing_ok=True)
         fresh.replace(self._current)
         os.fsync(self._descriptor)
 
+    def end_job(self) -> None:
+        """Withdraws the job from every save so far. It only renames, which a full disk allows."""
+        for path in (self._previous, self._current):
+            with contextlib.suppress(FileNotFoundError):
+                path.replace(self._ended)
+        os.fsync(self._descriptor)
+
+    def lacks_an_alarm(self) -> bool:
+        return self._unsaved_alarm.exists()
+
+    def note_unsaved_alarm(self, unsaved: bool) -> None:
+        """The note is an empty file, for which a full disk nearly always has room."""
+        if unsaved != self.lacks_an_alarm():
+            if unsaved:
+                self._unsaved_alarm.touch()
+            else:
+                self._unsaved_alarm.unlink()
+            os.fsync(self._descriptor)
+
+    def has_program(self, fingerprint: str) -> bool:
+        """Whether `write_program` has left a sound copy, which nothing has touched since."""
+        try:
+            return self._sound.get(fingerprint) == _stamp(self._program_path(fingerprint))
+        except OSError:
+            return False
+
     def write_program(self, program: Program, keep: set[str]) -> None:
-        """Saves a compiled program, and removes all others whose fingerprint is not in `keep`."""
+        """Saves a program unless its copy is sound, and removes all others but those in `keep`."""
         path = self._program_path(program.fingerprint)
-        if not path.exists():
-            fresh = self.folder / "program.new"
-            with archive.create(fresh) as opened:
-                archive.write_program(opened, program)
-            with fresh.open("rb") as file:
-                os.fdatasync(file.fileno())
-            fresh.replace(path)
         for other in set(self.folder.glob("program-*.zip")) - {
             path,
             *map(self._program_path, keep),
         }:
             other.unlink()
+        try:
+            stamp = _stamp(path)
+            self.read_program(program.fingerprint)
+        except (OSError, InputError):
+            self._replace_program(program, path)
+            stamp = _stamp(path)
+        self._sound = {program.fingerprint: stamp}
+
+    def _replace_program(self, program: Program, path: Path) -> None:
+        fresh = self.folder / "program.new"
+        try:
+            with archive.create(fresh) as opened:
+                archive.write_program(opened, program)
+            with fresh.open("rb") as file:
+                os.fdatasync(file.fileno())
+            fresh.replace(path)
+        except OSError:
+            # Half a program would take the room that the state needs.
+            if fresh.is_file():
+                fresh.unlink()
+            raise
+        os.fsync(self._descriptor)
 
     def read_program(self, fingerprint: str) -> Program:
         with archive.reading(self._program_path(fingerprint), "saved program") as opened:
