@@ -293,10 +293,15 @@ class Supervisor(Node):
             self._stop_for(alarms)
 
     def _stop_for(self, alarms: list[Latch]) -> None:
-        severities = [alarm.declared.severity for alarm in alarms]
-        emergency = "emergency" in [*severities, *(alarm["severity"] for alarm in self.orphans)]
-        self.message = alarms[0].text
-        self._fire(Event.EMERGENCY_STOP if emergency else Event.FAULT)
+        grave = [
+            alarm
+            for alarm in alarms
+            if alarm.declared.severity == "emergency"
+            or (alarm is self.not_reset and any(o["severity"] == "emergency" for o in self.orphans))
+        ]
+        # A stop button is debounced, so what it causes may trip before it does.
+        self.message = (grave or alarms)[0].text
+        self._fire(Event.EMERGENCY_STOP if grave else Event.FAULT)
 
     def _obey(self) -> None:
         """Takes the safest of the commands given in this scan."""
