@@ -134,7 +134,7 @@ class Burn(Block):
             if not self.feed_held:
                 self._leave(dt)
             return
-        self.working = self.measuring and not (self.jumping or self.feed_held)
+        self.working = self.measuring and self.plc.fresh and not (self.jumping or self.feed_held)
         self._share(left_mm, self.final_radius_mm if here >= start else 0.0, dt)
         self.place_mm = here + self.opened_mm + self.radius_mm
         if self.place_mm > self.furthest_mm:

@@ -22,6 +22,7 @@ class GapTuner(Block):
 
     measuring = Input(bool, source="gap.measuring")
     short_share = Input(float, source="gap.short_share")
+    feed_held = Input(bool, source="path.feed_held", default=False, delayed=True)
     instability = Input(float, source="protection.instability", delayed=True)
     # It narrows the gap only where there is protection to answer for that.
     protected = Input(bool, source="protection.enabled", delayed=True)
@@ -40,7 +41,7 @@ class GapTuner(Block):
             self.shorts = self.widening = 0.0
 
     def scan(self, dt: float) -> None:
-        if self.measuring:
+        if self.measuring and self.plc.running and self.plc.fresh and not self.feed_held:
             self.shorts += (self.short_share - self.shorts) * min(1.0, dt / SMOOTHING_S)
             instability = min(self.instability + SHORT_WEIGHT * self.shorts, 0.8)
             push = self.gain * (instability - self.neutral)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from math import cos, radians
+from cmath import rect
+from math import radians
 from typing import Any
 
 from softplc import HOLD, Alarm, Block, Input, Interlock, Output, Setting, Variable
@@ -27,6 +28,12 @@ class OrbitHead(Block):
     max_error_mm = Setting(
         float, 0.04, unit="mm", low=0.001, high=1, doc="The error allowed at the electrode"
     )
+    still_error_mm = Setting(
+        float, 0.006, unit="mm", low=0.001, high=1, doc="The error allowed while the head stands"
+    )
+    lag_s = Setting(
+        float, 0.012, unit="s", low=0.001, high=1, doc="A moving head may be this late as well"
+    )
 
     head_on = Output(bool, io=True, doc="The head may move")
     eccentricity_target_mm = Output(
@@ -42,6 +49,8 @@ class OrbitHead(Block):
     lagging = Alarm("The orbiting head does not follow", remedy="Check its drive, then reset")
 
     out_of_place_s = Variable(0.0)
+    trail_x, trail_y = Variable(0.0), Variable(0.0)
+    """Where a head that is `lag_s` late would be."""
 
     def upgrade_saved(self, values: dict[str, Any]) -> None:
         if "astray_s" in values:
@@ -53,13 +62,16 @@ class OrbitHead(Block):
         self.head_on = self.plc.running or (self.moving and not self.centred)
         wanted = 0.0 if self.moving or self.off_path else self.wanted_mm
         self.eccentricity_target_mm = wanted
-        self.rotation_target_deg, actual = self.wanted_deg, self.eccentricity_mm
-        between = cos(radians(self.wanted_deg - self.rotation_deg))
-        error2 = wanted * wanted + actual * actual - 2 * wanted * actual * between
-        self.in_place = error2 < self.max_error_mm**2 and not self.off_path
+        self.rotation_target_deg = self.wanted_deg
+        target, trail = rect(wanted, radians(self.wanted_deg)), complex(self.trail_x, self.trail_y)
+        error_mm = abs(target - rect(self.eccentricity_mm, radians(self.rotation_deg)))
+        allowed_mm = min(self.still_error_mm + abs(target - trail), self.max_error_mm)
+        trail += (target - trail) * min(1.0, dt / self.lag_s)
+        self.trail_x, self.trail_y = trail.real, trail.imag
+        self.in_place = error_mm < allowed_mm and not self.off_path
         late = self.head_on and not (
             self.centred if self.moving or self.off_path else self.in_place
         )
         self.out_of_place_s = self.out_of_place_s + dt if late else 0.0
         if self.out_of_place_s > ARRIVE_S:
-            self.lagging.trip(f"it is {error2**0.5:.3f} mm out")
+            self.lagging.trip(f"it is {error_mm:.3f} mm out")

@@ -126,7 +126,7 @@ class Jump(Block):
             self.lift_mm = max(self.lift_mm - feed * dt, 0.0)
         elif feed > 0 or not self.lift_mm or self.room_mm > self.lift_mm:
             self.feed_mm_s = feed
-        if self.measuring and self.openness < SPARKING_BELOW:
+        if self.measuring and self.plc.fresh and self.openness < SPARKING_BELOW:
             self.sparked_s += dt
         # Once arc protection is at work, it says when to jump.
         unstable = self.adaptive and self.instability > self.sooner_above and not self.climbing

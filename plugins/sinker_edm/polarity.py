@@ -8,6 +8,7 @@ from softplc import (
     HOLD,
     Alarm,
     Block,
+    Debounced,
     Input,
     Interlock,
     Machine,
@@ -23,6 +24,9 @@ LONG_PULSE_US = 28.0
 """Half way, by ratio, from pulses known to be short (10 us) to those known to be long (80 us)."""
 IRON = ("steel", "cast_iron")
 NO_CURRENT_A = 0.05
+SMOOTHING_S = 0.03
+PLAINLY_LIVE_A = 0.5
+"""More counts as this much, so that the mean soon forgets a heavy current."""
 
 
 def polarity_of(condition: Condition) -> str:
@@ -61,7 +65,11 @@ class Polarity(Block):
         remedy="Switch the generator off at its isolator, and have it checked",
     )
 
+    positive = Debounced("positive_closed", for_s=0.01, initially=False)
+    negative = Debounced("negative_closed", for_s=0.01, initially=False)
+
     wanted = Variable("")
+    mean_a = Variable(0.0)
     dead_s = Variable(0.0)
 
     polarities: dict[str, str]
@@ -79,9 +87,12 @@ class Polarity(Block):
         if wanted != self.wanted:
             self.wanted, self.dead_s, self.confirmed = wanted, 0.0, False
             self.select_positive = self.select_negative = False
+            self.mean_a = 0.0
             self.change.restart()
         if burning:
-            self.confirmed = self.change.run(dt) and self._closed
+            positive = wanted == "positive"
+            reads_closed = self.positive_closed == positive and self.negative_closed != positive
+            self.confirmed = self.change.run(dt) and self._closed and reads_closed
             if self.workpiece == wanted and not self._closed:
                 self.workpiece = ""
                 self.no_answer.trip(f"it has left {wanted}")
@@ -89,13 +100,16 @@ class Polarity(Block):
     @property
     def _closed(self) -> bool:
         positive = self.wanted == "positive"
-        return self.positive_closed == positive and self.negative_closed != positive
+        return self.positive.value == positive and self.negative.value != positive
 
     def _wait_until_dead(self, dt: float) -> bool:
         if self.workpiece == self.wanted and self._closed:
             return True
         self.workpiece = ""
-        live = self.active or self.current_a > NO_CURRENT_A or not self.fresh
+        current_a = min(self.current_a, PLAINLY_LIVE_A)
+        self.mean_a += (current_a - self.mean_a) * min(1.0, dt / SMOOTHING_S)
+        flows = self.mean_a > NO_CURRENT_A or current_a == PLAINLY_LIVE_A
+        live = self.active or flows or not self.fresh
         self.dead_s = 0.0 if live else self.dead_s + dt
         if live and self.change.elapsed_s > self.within_s:
             self.still_live.trip()

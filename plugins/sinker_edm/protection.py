@@ -66,13 +66,16 @@ class ArcProtection(Block):
 
     def scan(self, dt: float) -> None:
         self.jump_wanted = False
-        arc_w = self.arc_share * self.current_a * ARC_V
+        live = self.plc.running and self.plc.fresh
+        arc_w = self.arc_share * self.current_a * ARC_V if live else 0.0
         self.arc_w += (arc_w - self.arc_w) * min(1.0, dt / HEAT_S)
         # A hot spot draws more arcs, and can run away faster than the steps are climbed.
         self.bearable = self.arc_w < CUT_OFF * self.max_arc_w or not self.enabled
         if self.withdraw:
             if self.withdrawn and self.plc.running:
                 self.arcing.trip()
+            return
+        if not live:
             return
         if self.measuring:
             share = self.transitional_share + self.arc_share

@@ -10,11 +10,14 @@ from ..motion import Operation
 
 
 class Timer(Operation):
-    """Counts the time that a job spends on its burns, jumps included and stops left out."""
+    """Counts the time that a job spends on its burns, jumps included and waits left out."""
 
     actions = ("store_time",)
 
     cutting = Input(bool, source="path.cutting", delayed=True)
+    measuring = Input(bool, source="gap.measuring", default=True, delayed=True)
+    jumping = Input(bool, source="jump.away", default=False, delayed=True)
+    feed_held = Input(bool, source="path.feed_held", default=False, delayed=True)
     burning_s = Output(float, unit="s", safe=HOLD, doc="Machining time of this job")
     stored: Variable[dict[str, float]] = Variable({})
 
@@ -25,8 +28,8 @@ class Timer(Operation):
     def scan(self, dt: float) -> None:
         if not self.cutting:
             super().scan(dt)
-        elif self.plc.running:
-            self.burning_s += dt
+        elif self.plc.running and self.plc.fresh and not self.feed_held:
+            self.burning_s += dt * (self.measuring or self.jumping)
 
     def perform(self, dt: float) -> bool:
         timer = self.action["timer"]

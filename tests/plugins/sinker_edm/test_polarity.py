@@ -41,6 +41,7 @@ def test_feedback_lost_in_a_burn_stops_the_discharge(burning):
     sim.force("device.io.negative_closed", False)
     sim.step(3)
     assert not sim["generator.on"]
+    sim.wait(0.03)
     assert "contactor" in sim["plc.message"]
 
 

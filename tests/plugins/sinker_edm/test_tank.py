@@ -20,6 +20,9 @@ def test_a_fire_interlock_stops_the_discharge_in_the_scan_that_sees_it(
         assert sim["device.generator.on"]
         sim.step()
     assert not sim["device.generator.on"]
+    for _ in range(15):
+        sim.step()
+        assert not sim["device.generator.on"]
     assert alarm in sim["plc.message"]
     sim.wait(0.3)
     sim.plant.set_fault(fault, False)
