@@ -34,7 +34,7 @@ _PORT = click.IntRange(0, 65535)
     "faults",
     multiple=True,
     metavar="KIND@START[+DURATION]",
-    help="With --sim: inject a fault, in seconds after the process begins.",
+    help="With --sim: inject a fault as simulate does, in seconds after the process begins.",
 )
 def command(
     machine: Machine,

@@ -33,7 +33,8 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     "faults",
     multiple=True,
     metavar="KIND@START[+DURATION]",
-    help="Inject a fault, in seconds after the process begins.",
+    help="Inject a fault, such as short@5+1, stuck:io.wire_ok=1@5 or push:x=0.6@5, in seconds "
+    "after the process begins.",
 )
 @click.option("--no-operator", is_flag=True, help="Only home and start; confirm nothing.")
 @click.option(

@@ -16,7 +16,8 @@ _VALUE = r"([-+]?(?:\de\+\d|[^@+])*)"
 _FORM = re.compile(rf"(\w+)(?::([\w.]+))?(?:={_VALUE})?(?:@{_NUMBER})?(?:\+{_NUMBER})?", re.ASCII)
 _SIGNED = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
 MAX_TEXT = 200
-MAX_PENDING = 100
+MAX_PENDING = 300
+"""Enough for noise and bounce on every input of a large machine."""
 
 
 class Injection(NamedTuple):

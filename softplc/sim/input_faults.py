@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from softplc.files.errors import suggest
 from softplc.sim.faults import parse_number
-from softplc.sim.readings import Reading
+from softplc.sim.readings import Held, Reading
 from softplc.sim.switches import Effect
 from softplc.sim.virtual_device import VirtualDevice
 
@@ -106,6 +107,20 @@ def holdable(reading: Reading, value: Any) -> Any:
     if reading.type is not bool and not reading.low - slack <= value <= reading.high + slack:
         raise ValueError(f"{reading.name} cannot read {value:.10g}; give {_holds(reading)}")
     return reading.type(min(max(value, reading.low), reading.high))
+
+
+def frozen_values(effects: list[Effect]) -> dict[str, Any]:
+    """What a fault in force holds its inputs at, by their names."""
+    held = ((e.switch, e.value) for e in effects)
+    return {s.reading.name: v for s, v in held if isinstance(s, Held) and math.isfinite(v)}
+
+
+def freeze_at(effects: list[Effect], values: Mapping[str, Any]) -> None:
+    """Makes a fault that has not begun hold them there again, if the registers still can."""
+    for effect in effects:
+        if isinstance(held := effect.switch, Held) and held.reading.name in values:
+            with contextlib.suppress(ValueError):
+                effect.value = holdable(held.reading, values[held.reading.name])
 
 
 def _value(reading: Reading, text: str) -> Any:

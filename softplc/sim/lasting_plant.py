@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import structlog
+
 from softplc.fieldbus.device import Device
 from softplc.files.errors import InputError, Origin
 from softplc.machine.description import BlockEntry
@@ -19,6 +21,7 @@ from softplc.machine.machine import Machine
 from softplc.scan.plain_data import from_json, to_json
 from softplc.scan.retention import version1
 from softplc.scan.retention.facts import is_shipped, written_by_user
+from softplc.sim.input_faults import freeze_at, frozen_values
 from softplc.sim.model_state import capture_models, restore_models
 from softplc.sim.plant import Plant
 from softplc.sim.virtual_device import VirtualDevice
@@ -35,6 +38,8 @@ _HEAD, _SETUP, _KEY, _WORTH_KEEPING, _AT_REST = range(0xFFFF, 0xFFFA, -1)
 _KEYS = "offer", "inject", "inject_now", "clear_faults"
 
 _Entry = tuple[int, int, bytes]
+
+log = structlog.get_logger()
 
 
 class _NotingDevice(VirtualDevice):
@@ -60,8 +65,12 @@ class LastingPlant(Plant):
     ) -> None:
         self._path, self._unwritten = path, list[bytes]()
         self._compressor, self._mode = zlib.compressobj(1), "wb"
+        self._unsent, self._failing = bytearray(), False
+        """Compressed bytes that the disk has not taken yet, and whether it has refused them."""
         self._flush_every = max(1, round(FLUSH_S / machine.period_s))
         self.steps, self._living, self._worth_keeping = 0, False, False
+        self._carried: list[str] = []
+        """The faults that have outlasted the restart."""
         names, past = _past(path, machine, interrupted)
         stocked = next(past, None)
         self.revived = stocked is not None
@@ -73,6 +82,7 @@ class LastingPlant(Plant):
             self._live_again(past, [self.devices[name] for name in names])
             if setup and not interrupted:
                 self.offer(setup)
+            self._carried = [window.text for window in self._pending()]
         self._living = True
 
     def _live_again(self, past: Iterator[_Entry], devices: list[VirtualDevice]) -> None:
@@ -82,7 +92,7 @@ class LastingPlant(Plant):
             if target == _SETUP:
                 self.restock(from_json(data))
             elif target == _KEY and (pressed := from_json(data))[0] in _KEYS:
-                getattr(self, pressed[0])(pressed[1])
+                self._press_again(*pressed)
             elif target == _AT_REST and not step:
                 self._unwritten.append(_packed(0, target, data))
                 self._wake(from_json(data))
@@ -92,11 +102,23 @@ class LastingPlant(Plant):
         for _ in range(round(1 / self.period_s)):
             self.step()
 
+    def _press_again(self, key: str, argument: Any) -> None:
+        try:
+            getattr(self, key)(argument)
+        except InputError:
+            # A fault may name an input that its device's profile no longer has.
+            if key == "offer":
+                raise
+
     def _wake(self, rest: dict[str, Any]) -> None:
         self._offered = rest["offered"]
         restore_models(self.models, rest["models"])
         for fault in rest["faults"]:
-            super().inject_now(fault)
+            with contextlib.suppress(InputError):
+                window = self.plan_fault(fault.partition("@")[0], pending=0)
+                window.text = fault
+                freeze_at(window.effects, rest.get("frozen", {}).get(fault, {}))
+                self._schedule(window)
 
     def make_device(self, device: Device) -> VirtualDevice:
         index = list(self.machine.devices).index(device.name)
@@ -113,6 +135,10 @@ class LastingPlant(Plant):
         super().offer(setup)
 
     def inject(self, fault: str, origin: Origin | None = None) -> None:
+        # `run` has been started again with the same flags, and noise or a push would add up.
+        if fault in self._carried:
+            self._carried.remove(fault)
+            return
         super().inject(fault, origin)
         self._note(_KEY, to_json(["inject", fault]))
 
@@ -128,28 +154,28 @@ class LastingPlant(Plant):
         super().step()
         if self._living and not self.steps % self._flush_every:
             self._judge_worth()
-            if self._unwritten:
-                # The controller raises the alarm for a failing disk, and the plant must go on.
-                with contextlib.suppress(OSError):
-                    self._flush()
+            if self._unwritten or self._unsent:
+                self._flush()
 
     def close(self) -> None:
         if self.steps > MAX_STEPS:
             self.steps, self._unwritten, self._worth_keeping = 0, [], False
             self._compressor, self._mode = zlib.compressobj(1), "wb"
+            self._unsent.clear()
             self._note(_HEAD, _head(self.machine))
             self._note(_SETUP, to_json(dict(self._stocked)))
         self._judge_worth()
-        lasting = (w.text for w in self._windows if w.open and w.end_s == math.inf)
+        lasting = [w for w in self._windows if w.open and w.end_s == math.inf]
         rest = {
             "stocked": dict(self._stocked),
             "offered": dict(self._offered),
             "models": capture_models(self.models),
-            "faults": [text.partition("@")[0] for text in lasting],
+            "faults": [window.text for window in lasting],
+            "frozen": {window.text: frozen_values(window.effects) for window in lasting},
         }
         self._note(_AT_REST, to_json(rest))
-        with contextlib.suppress(OSError):
-            self._flush()
+        self._failing = False
+        self._flush()
 
     def _judge_worth(self) -> None:
         worth = self.holds_work or any(window.open for window in self._windows)
@@ -162,13 +188,30 @@ class LastingPlant(Plant):
             self._unwritten.append(_packed(self.steps, target, data))
 
     def _flush(self) -> None:
+        """The controller raises the alarm for a failing disk, and the plant must go on."""
+        try:
+            self._write()
+        except OSError as error:
+            if not self._failing:
+                log.warning("plant", text=f"cannot save the simulated machine: {error.strerror}")
+            self._failing = True
+        else:
+            self._failing = False
+
+    def _write(self) -> None:
         data, self._unwritten = b"".join(self._unwritten), []
         if self.steps > MAX_STEPS:
+            self._unsent.clear()
             self._path.unlink(missing_ok=True)
             return
-        with self._path.open(self._mode) as file:
-            file.write(self._compressor.compress(data) + self._compressor.flush(zlib.Z_SYNC_FLUSH))
-        self._mode = "ab"
+        if data:
+            self._unsent += self._compressor.compress(data)
+            self._unsent += self._compressor.flush(zlib.Z_SYNC_FLUSH)
+        # A gap in the stream would make all that follows it unreadable.
+        with self._path.open(self._mode, buffering=0) as file:
+            self._mode = "ab"
+            while self._unsent:
+                del self._unsent[: file.write(self._unsent)]
 
 
 def _packed(step: int, target: int, data: bytes) -> bytes:

@@ -195,6 +195,9 @@ class Plant:
         if duration_s is None:
             duration_s = 0.0 if momentary else math.inf
         end_s = start_s + max(duration_s, self.period_s)
+        if needs_start:
+            # The scan in which the process begins is over before any fault can open.
+            end_s = max(end_s, 2 * self.period_s)
         stretched = duration_s < self.period_s and not momentary
         return Window(text, effects, start_s, end_s, stretched)
 

@@ -31,7 +31,7 @@ class Reading:
         self.low, self.high = value_range(self.point)
         self.wraps = False
         """It is an angle that counts within one turn."""
-        self.bounce, self.noise, self.held = _Bounce(self), _Noise(self), _Held(self)
+        self.bounce, self.noise, self.held = _Bounce(self), _Noise(self), Held(self)
 
     @property
     def reported(self) -> Any:
@@ -39,7 +39,7 @@ class Reading:
 
 
 class _Lie(Switch):
-    unfelt = "the input read what was true all the while"
+    unfelt = "it never made an input read wrong"
 
     def __init__(self, reading: Reading) -> None:
         super().__init__()
@@ -55,7 +55,7 @@ class _Lie(Switch):
         self.reading.readings.changed()
 
 
-class _Held(_Lie):
+class Held(_Lie):
     def begin(self, effect: Effect) -> None:
         if effect.value is None:
             effect.value = self.reading.reported
@@ -65,12 +65,14 @@ class _Held(_Lie):
 class _Noise(_Lie):
     def write(self, code: Function, effect: Effect) -> None:
         reading, felt = self.reading, f"{code.bind(effect)}.felt = True"
-        shown = f"{code.bind(reading.shown)}.value"
+        shown, draw = f"{code.bind(reading.shown)}.value", code.bind(self.random.random)
         if reading.type is bool:
-            draw = code.bind(self.random.random)
             code.add(f"if {draw}() < {effect.value!r}: {shown} = not {shown}; {felt}")
             return
-        noisy = f"{code.bind(self.random.gauss)}({shown}, {effect.value!r})"
+        # The Box-Muller transform, which is much quicker written out than `random.gauss` is.
+        sqrt, log, cos = map(code.bind, (math.sqrt, math.log, math.cos))
+        normal = f"{sqrt}(-2 * {log}(1 - {draw}())) * {cos}({math.tau!r} * {draw}())"
+        noisy = f"({shown} + {effect.value!r} * {normal})"
         if reading.wraps:
             noisy += f" % {TURN_DEG}"
         low, high = reading.low, reading.high

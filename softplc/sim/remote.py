@@ -36,6 +36,9 @@ class PlantRemote:
     def faults(self) -> list[dict[str, Any]]:
         return self._copy.known_faults()
 
+    def fault_forms(self) -> list[dict[str, Any]]:
+        return self._copy.fault_forms()
+
     def inject(self, text: str) -> None:
         """As `Plant.inject_now`, but bad text is a ValueError."""
         try:

@@ -1,6 +1,9 @@
 """The simulated machine's own keys, and what outlasts a restart."""
 
+import resource
+
 import pytest
+from structlog.testing import capture_logs
 
 from softplc import InputError, load_machine
 from softplc.runtime.runtime import Runtime
@@ -54,7 +57,7 @@ def test_every_fault_that_is_listed_can_be_injected(name):
 
 def test_there_is_a_limit_to_the_faults_that_are_pending():
     plant = Plant(load_machine("wire_fast"), {})
-    for _ in range(100):
+    for _ in range(300):
         plant.inject_now("arc")
     with pytest.raises(InputError, match="clear some"):
         plant.inject_now("arc")
@@ -80,6 +83,26 @@ def test_the_work_and_the_faults_outlast_a_restart(tmp_path, monkeypatch, ending
             "holds_work": True,
             "pending": [{"fault": "estop", "in_force": True}],
         }
+
+
+def test_the_log_is_whole_once_a_full_disk_has_room_again(tmp_path):
+    machine, path = load_machine("wire_fast"), tmp_path / "plant"
+    plant, limits = (
+        LastingPlant(machine, {}, path, False),
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+    )
+    after(plant, 0.1)
+    size = path.stat().st_size + 5
+    with capture_logs() as logs:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+        try:
+            plant.inject_now("estop")
+            after(plant, 0.1)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (path.stat().st_size, len(logs)) == (size, 1)
+    after(plant, 0.1)
+    assert LastingPlant(machine, {}, path, True).status() == plant.status()
 
 
 def test_a_machine_with_nothing_to_keep_starts_anew(tmp_path):

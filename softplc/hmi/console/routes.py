@@ -90,7 +90,7 @@ class Routes:
             Route("/console/force", self._force, methods=["POST"]),
         ]
         if plant:
-            self._layout["faults"] = plant.faults()
+            self._layout |= {"faults": plant.faults(), "fault_forms": plant.fault_forms()}
             keys = partial(self._practice, plant)
             routes.append(Route("/console/practice", keys, methods=["GET", "POST"]))
         self.app = Starlette(routes=routes, exception_handlers=dict.fromkeys(_STATUSES, _explain))

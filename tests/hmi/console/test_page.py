@@ -155,6 +155,13 @@ def test_a_part_is_set_up_by_clicks(page, tmp_path, write):
         expect(page.locator("#state")).to_have_text("Emergency stop")
         press(page.locator("#pending"), "Clear")
         expect(page.locator("#pending")).to_have_text("None.")
+        expect(view.get_by_label("Value")).to_be_disabled()
+        view.get_by_label("Input or axis").select_option("generator.mean_voltage_v")
+        expect(page.locator("#composer")).to_contain_text("a number from 0 to")
+        view.get_by_label("Value").fill("42")
+        press(view, "Apply")
+        expect(page.locator("#pending")).to_contain_text("stuck:generator.mean_voltage_v=42")
+        until(lambda: plc["device.generator.mean_voltage_v"] == pytest.approx(42))
 
 
 def test_stop_ends_a_move_by_hand_in_a_pause(page, tmp_path, write):

@@ -11,7 +11,40 @@ const press = (key, fault) => post("console/practice", { key, fault });
 function pendingRow({ fault, in_force: inForce }) {
   const state = el(inForce ? "span.badge.warning" : "span.badge", inForce ? "Now" : "To come");
   const clear = button("Clear", () => press("clear", fault));
-  return el(".row.pending", el("b.grow.clip", fault), state, clear);
+  return el(".row.pending", el("b.grow", fault), state, clear);
+}
+
+/** For the faults that name an input or take a value, which are too many to have a key each. */
+function composer(forms) {
+  const options = (names) => names.map((name) => el("option", name));
+  const kind = el("select", { ariaLabel: "Kind" }, options(forms.map((form) => form.kind)));
+  const target = el("select.grow", { ariaLabel: "Input or axis" });
+  const value = el("input.grow", { ariaLabel: "Value", placeholder: "Value" });
+  const seconds = el("input.grow", { ariaLabel: "Duration", placeholder: "Duration in s" });
+  const hint = el("p.hint");
+  const form = () => forms[kind.selectedIndex];
+
+  target.onchange = () => {
+    const takes = form().targets[target.value];
+    value.disabled = !takes;
+    setText(hint, `${form().doc}.${takes && ` The value is ${takes}.`}`);
+  };
+  kind.onchange = () => {
+    const [names, chosen] = [Object.keys(form().targets), target.value];
+    target.replaceChildren(...options(names));
+    if (names.includes(chosen)) target.value = chosen;
+    value.value = "";
+    target.onchange();
+  };
+  kind.onchange();
+
+  const part = (sign, field) => (field.value.trim() && !field.disabled ? sign + field.value : "");
+  const onsubmit = (event) => {
+    event.preventDefault();
+    press("inject", `${kind.value}:${target.value}${part("=", value)}${part("+", seconds)}`);
+  };
+  const fields = [el(".row", kind, target), el(".row", value, seconds, el("button", "Apply"))];
+  return el("form", { id: "composer", onsubmit }, fields, hint);
 }
 
 export function practice(layout) {
@@ -24,7 +57,7 @@ export function practice(layout) {
   const faults = layout.faults.map(({ fault, doc }) =>
     button([el("b.clip", fault), el(".hint.clip", doc)], () => press("inject", fault)),
   );
-  const input = el("input.grow", { ariaLabel: "Fault", placeholder: "KIND@START+DURATION" });
+  const input = el("input.grow", { ariaLabel: "Fault", placeholder: "KIND:TARGET=VALUE@START+DURATION" });
   const onsubmit = (event) => {
     event.preventDefault();
     press("inject", input.value.trim());
@@ -50,6 +83,7 @@ export function practice(layout) {
       card(
         "Inject a fault",
         el(".scroll", el(".faults", faults)),
+        layout.fault_forms.length > 0 && composer(layout.fault_forms),
         el("form.row", { onsubmit }, input, el("button", "Inject")),
       ),
     ],
