@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Alarm, Block, Input, Machine, Output, Parameter, Setting, Variable
+from softplc import (
+    Alarm,
+    Block,
+    Debounced,
+    Input,
+    Machine,
+    Never,
+    Output,
+    Parameter,
+    Setting,
+    Variable,
+)
 
 from ..motion import CONTACT, CONTACT_SPEED, FEED_LIMIT, PATH_GUARDED, UNLIMITED_MM_S, Axis
 
@@ -13,7 +24,8 @@ class ContactGuard(Block):
     """Stops the machine when the tool runs into the workpiece with the discharge off.
 
     With its output off, the generator senses contact by a small voltage. The planner says
-    which moves a contact bars, and stops the axes.
+    which moves a contact bars, and stops the axes. It does so at the first sample, and goes on
+    if the next ones do not confirm it.
     """
 
     contact = Input(bool, safety=True, doc="Tool and workpiece touch")
@@ -46,6 +58,12 @@ class ContactGuard(Block):
     words: Input[dict[str, Any]] = Input(
         dict, source="path.words", delayed=True, doc="The process words of this stretch of the path"
     )
+    measuring = Input(
+        bool, source="gap.measuring", default=False, delayed=True, doc="Pulses are being counted"
+    )
+    short_share = Input(
+        float, source="gap.short_share", default=1.0, delayed=True, doc="Share of shorted pulses"
+    )
 
     overtravel_mm = Parameter(
         0.02,
@@ -64,6 +82,7 @@ class ContactGuard(Block):
     )
 
     touching = Output(bool, pool=CONTACT, doc="Tool and workpiece touch")
+    suspected = Output(bool, pool="contact_suspected", doc="A contact is not confirmed yet")
     guarding = Output(bool, pool=PATH_GUARDED, doc="The path advances with the discharge off")
     wary_mm_s = Output(
         float,
@@ -84,6 +103,12 @@ class ContactGuard(Block):
         "The tool touched the workpiece while jogging or homing",
         remedy="Reset, then jog back the way it came",
     )
+    stuck_on = Never(
+        "The generator reports contact, but the pulses are not shorted",
+        "contact and measuring and short_share < 0.1",
+        remedy="Have the generator's contact sensing checked, then reset",
+    )
+    steady = Debounced("contact", for_s=0)
 
     was_planned = Variable(False)
 
@@ -104,12 +129,15 @@ class ContactGuard(Block):
         self.was_planned = self.planned or (self.was_planned and self.roaming)
         if self.collided:
             (self.touched if self.guarding else self.bumped).trip()
-        elif self.contact and self.roaming and not (self.touching or self.was_planned):
+        elif self.steady.value and self.roaming and not (self.touching or self.was_planned):
             # A plugin's own move is beyond the planner's reach.
             self.bumped.trip()
-        self.touching = self.contact
+        # The axes stand while a contact is being confirmed, but the move is still the path's.
+        halted = self.guarding and self.suspected
+        self.touching = self.steady.value
+        self.suspected = not self.touching and (self.contact or self.steady.elapsed_s > 0)
         self.wary_mm_s = self.overtravel_mm / self.reaction_s
         self.feed_limit_mm_s = self.wary_mm_s if self.wary else UNLIMITED_MM_S
         # Backing along the path is the way out of a contact, as after a break at the front.
         blind = self.speed_mm_s > 0 and not self.cutting
-        self.guarding = blind and not self.words.get("ignore_contact")
+        self.guarding = halted or (blind and not self.words.get("ignore_contact"))

@@ -2,13 +2,41 @@
 
 from __future__ import annotations
 
-from softplc import Block, Input, Output, Setting, Variable
+from softplc import (
+    Block,
+    Event,
+    Input,
+    InRange,
+    Machine,
+    MustChange,
+    Never,
+    Output,
+    Setting,
+    Variable,
+)
+
+NOISE_V, NOISE_A = 8.0, 0.2
+"""Four standard deviations of a noisy measurement."""
+UNBOUNDED = 1e300
+SILENT_S = 0.01
+"""With no pulse counted for this long, the feed waits."""
+LATE_S = 0.2
+MANY, BACKWARDS = 1000, 60_000
+_COUNTERS = [f"{kind}_count" for kind in ("open", "spark", "transitional", "arc", "short")]
+_CHECK_VOLTAGE = "Check the leads that sense the gap voltage, then reset"
+_CHECK_CURRENT = "Check the power leads and the generator's current sensor, then reset"
+
+
+def _contradiction(message: str, rule: str, remedy: str) -> Never:
+    """A held feed opens the gap, which hides the cause for a moment. The delay bridges that."""
+    return Never(message, f"off_delay({rule}, 0.05)", remedy=remedy)
 
 
 class GapMonitor(Block):
     """Works out how open the gap is, and what share of the pulses are sparks, arcs and shorts.
 
-    The pulse counters run freely and wrap at 16 bits, so a slow poll loses no pulse.
+    The pulse counters run freely and wrap at 16 bits, so a slow poll loses no pulse. The counts,
+    the voltage and the current are checked against each other.
     """
 
     role_name = "gap"
@@ -34,10 +62,17 @@ class GapMonitor(Block):
         delayed=True,
         doc="Voltage across an open gap",
     )
+    peak_a = Input(float, unit="A", source="generator.current_a", delayed=True, doc="Peak current")
+    switched_on = Input(
+        bool, source="generator.on", delayed=True, doc="The discharge is switched on"
+    )
+    age_ms = Input(
+        float, unit="ms", source="{link}.age_ms", default=0.0, doc="The age of these readings"
+    )
 
     burning_v = Setting(float, 25.0, unit="V", low=10, high=35, doc="Voltage across a spark")
 
-    measuring = Output(bool, doc="Pulses are being counted, so the shares mean something")
+    measuring = Output(bool, doc="Pulses are being counted, and the readings can be believed")
     voltage_v = Output(float, unit="V", doc="Mean gap voltage")
     current_a = Output(float, unit="A", doc="Mean gap current")
     openness = Output(float, doc="Share of time waiting for ignition: 0 closed, 1 open")
@@ -47,10 +82,94 @@ class GapMonitor(Block):
     arc_share = Output(float, doc="Share of pulses that were stable arcs")
     short_share = Output(float, doc="Share of pulses that were shorts")
 
+    frozen = MustChange(
+        "The generator's output is on, but it counts no pulses",
+        *_COUNTERS,
+        when="off_delay(active and switched_on, 0.01)",
+        within_s="0.03 + 2 * period_s",
+        remedy="Have the generator's pulse counters checked, then reset",
+    )
+    counter_jumped = Never(
+        "A pulse counter has jumped",
+        "active and jumped",
+        for_s=0,
+        remedy="Have the generator's pulse counters checked, then reset",
+    )
+    wrong_counts = _contradiction(
+        "The pulse counts do not fit the gap's voltage and current",
+        "active and miscounted",
+        "Have the generator's pulse counters checked, then reset",
+    )
+    wrong_voltage = _contradiction(
+        "The gap voltage does not fit the pulses",
+        "mean_voltage_v < least_v or mean_voltage_v > most_v",
+        _CHECK_VOLTAGE,
+    )
+    # Noise on a small current crosses its limit now and then, so this one needs a majority.
+    wrong_current = InRange(
+        "The gap current does not fit the pulses",
+        "mean_current_a",
+        low="least_a",
+        high="most_a",
+        remedy=_CHECK_CURRENT,
+    )
+    voltage_frozen = MustChange(
+        "The gap voltage stands still while the gap sparks",
+        "mean_voltage_v",
+        when="off_delay(sparking, 0.3)",
+        within_s=0.8,
+        remedy=_CHECK_VOLTAGE,
+    )
+    current_frozen = MustChange(
+        "The gap current stands still while the gap sparks",
+        "mean_current_a",
+        # Under this, its changes are within a few steps of the register.
+        when="off_delay(sparking and least_a > 0.05, 0.3)",
+        within_s=0.8,
+        remedy=_CHECK_CURRENT,
+    )
+    live_when_off = Never(
+        "The gap has voltage or current while the generator reports its output off",
+        "mean_voltage_v > 50 or mean_current_a > 0.5",
+        when="not active",
+        remedy="Switch the generator off at its isolator, and have it checked",
+    )
+
     counts = Variable([0, 0, 0, 0, 0])
+    counting = Variable(False)
+    """The output was on at the last sample, so `counts` is where this sample's pulses begin."""
+    counted_s = Variable(0.0)
+    """The time that the samples have covered since a counter last moved."""
+    least_v = Variable(-UNBOUNDED)
+    most_v = Variable(UNBOUNDED)
+    least_a = Variable(-UNBOUNDED)
+    most_a = Variable(UNBOUNDED)
+    lit_before = Variable(0.0)
+    """The share of ignited pulses that the last sample's voltage and current both showed."""
+    sparking = Variable(False)
+    """The gap is neither open nor closed, so its voltage and current must waver."""
+    miscounted = Variable(False)
+    jumped = Variable(False)
+
+    poll_s: float
+
+    @property
+    def period_s(self) -> float:
+        return (self.on_time_us + self.off_time_us) * 1e-6
+
+    def setup(self, machine: Machine) -> None:
+        device = machine.device_of(self)
+        self.poll_s = device.period_ms / 1000 if device else machine.period_s
+
+    def changed(self, event: Event) -> None:
+        if event == Event.RESTORE:
+            self.counting = False
 
     def scan(self, dt: float) -> None:
         self.voltage_v, self.current_a = self.mean_voltage_v, self.mean_current_a
+        # Other blocks average the current, and would be slow to forget one absurd value.
+        if not -(most_a := 2 * self.peak_a + 1) <= self.current_a <= most_a:
+            self.current_a = most_a if self.current_a > 0 else 0.0
         before = self.counts
         self.counts = now = [
             self.open_count,
@@ -60,18 +179,81 @@ class GapMonitor(Block):
             self.short_count,
         ]
         if not self.active:
-            self.measuring = False
+            self.measuring = self.counting = self.sparking = self.miscounted = self.jumped = False
             self.open_share = self.spark_share = self.transitional_share = 0.0
-            self.arc_share = self.short_share = 0.0
-        elif now != before:
-            opens, sparks = (now[0] - before[0]) & 0xFFFF, (now[1] - before[1]) & 0xFFFF
-            warnings, arcs = (now[2] - before[2]) & 0xFFFF, (now[3] - before[3]) & 0xFFFF
-            shorts = (now[4] - before[4]) & 0xFFFF
-            total = opens + sparks + warnings + arcs + shorts
-            self.open_share, self.spark_share = opens / total, sparks / total
-            self.transitional_share, self.arc_share = warnings / total, arcs / total
-            self.short_share, self.measuring = shorts / total, True
-            # V = openness * open voltage + (1 - openness) * duty * burning voltage
-            closed_v = self.burning_v * self.on_time_us / (self.on_time_us + self.off_time_us)
-            openness = (self.voltage_v - closed_v) / (self.open_voltage_v - closed_v)
-            self.openness = 0.0 if openness < 0 else 1.0 if openness > 1 else openness
+            self.arc_share = self.short_share = self.counted_s = 0.0
+            self.least_v = self.least_a = -UNBOUNDED
+            self.most_v = self.most_a = UNBOUNDED
+            return
+        if not self.age_ms:
+            self.counted_s += self.poll_s
+        if now != before:
+            self._measure(now, before)
+        elif self.frozen.elapsed_s and self.counted_s > SILENT_S + 2 * self.period_s:
+            self.measuring = False
+        # A check's timer never runs if the description has switched that check off.
+        if (self.miscounted and self.wrong_counts.elapsed_s) or (
+            self.wrong_voltage.elapsed_s and not self.least_v <= self.voltage_v <= self.most_v
+        ):
+            self.measuring = False
+        if not self.plc.fresh:
+            self.measuring = self.counting = False
+
+    def _measure(self, now: list[int], before: list[int]) -> None:
+        opens, sparks = (now[0] - before[0]) & 0xFFFF, (now[1] - before[1]) & 0xFFFF
+        warnings, arcs = (now[2] - before[2]) & 0xFFFF, (now[3] - before[3]) & 0xFFFF
+        shorts = (now[4] - before[4]) & 0xFFFF
+        lit = sparks + warnings + arcs + shorts
+        total = (opens + lit) or 1
+        self.open_share, self.spark_share = opens / total, sparks / total
+        self.transitional_share, self.arc_share = warnings / total, arcs / total
+        self.short_share, self.measuring = shorts / total, True
+        # V = openness * open voltage + (1 - openness) * duty * burning voltage
+        period_us = self.on_time_us + self.off_time_us
+        closed_v = self.burning_v * self.on_time_us / period_us
+        openness = (self.voltage_v - closed_v) / (self.open_voltage_v - closed_v)
+        self.openness = 0.0 if openness < 0 else 1.0 if openness > 1 else openness
+        if self.counting:
+            self._compare(lit, period_us, closed_v)
+        self.jumped = self.counting and total > MANY and self._cannot_fit(total, period_us)
+        self.counting, self.counted_s = True, 0.0
+
+    def _compare(self, lit: int, period_us: float, closed_v: float) -> None:
+        """Sets the limits of each reading from the other two.
+
+        Counts, current and voltage each give the share of the time that ignited pulses take.
+        A reading is wrong when both of the others are against it.
+        """
+        # A sample can begin and end within a pulse, so a count is good to one pulse.
+        pulse = period_us * 1e-6 / (self.counted_s or self.poll_s)
+        fewest, most = (lit - 1) * pulse, (lit + 1) * pulse
+        full_a = self.peak_a * self.on_time_us / period_us or NOISE_A
+        by_current, by_voltage = self.mean_current_a / full_a, 1 - self.openness
+        open_v = self.open_voltage_v
+
+        low = by_current if by_current < by_voltage else by_voltage
+        # The counts cover the time between two samples, and a late one holds several polls' worth.
+        too_few = 2 * most < low > 0.2 and 2 * most < self.lit_before
+        self.miscounted = too_few or fewest > 1 + 6 * (by_current + by_voltage - low)
+        self.lit_before = low
+        self.sparking = self.spark_share > 0 and 0.05 < lit * pulse < 0.95
+
+        low = fewest if fewest < by_current else by_current
+        low = 0.0 if low < 0 else 1.0 if low > 1 else low
+        self.most_v = closed_v + open_v * (1.3 - low)
+        high = by_current - NOISE_A / full_a
+        waiting = 1 - (most if most > high else high)
+        # Only open pulses and sparks wait at the open voltage. The square leaves more room in a
+        # busy gap, where the pauses between groups of pulses look like waiting.
+        waiting = waiting * waiting * (self.open_share + self.spark_share) if waiting > 0 else 0.0
+        self.least_v = 0.6 * open_v * waiting - NOISE_V
+
+        low, high = (fewest, by_voltage) if fewest < by_voltage else (by_voltage, fewest)
+        # A short draws up to 40 % more, and water conducts a little. Brief pulses miss their peak.
+        self.most_a = full_a * (2 * (high if high < 1 else 1.0) + 4 * pulse + 0.2) + NOISE_A
+        self.least_a = full_a * low / 4 if full_a * low > NOISE_A / 2 else -NOISE_A
+
+    def _cannot_fit(self, pulses: int, period_us: float) -> bool:
+        """More than even a late scan could find, as when a counter runs backwards."""
+        shortest_s = min(period_us, 100.0) / 4 * 1e-6
+        return pulses > BACKWARDS or pulses * shortest_s > self.counted_s + LATE_S

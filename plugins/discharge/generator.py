@@ -14,6 +14,7 @@ from softplc import (
     Input,
     InputError,
     Machine,
+    MustAnswer,
     Origin,
     Output,
     Parameter,
@@ -27,7 +28,7 @@ from ..motion import IN_STEP, Toolpath
 from .pools import CURRENT_SCALE, DISCHARGE, OFF_TIME_SCALE
 from .technology import Condition, Span, Technology, conditions_of, spans_of
 
-ANSWER_S = 0.5
+OFF_WITHIN_S = 0.5
 
 
 def _trim(what: str) -> Parameter[float]:
@@ -64,6 +65,9 @@ class Generator(Block):
     off_when_held_s = Setting(
         float, 2.0, unit="s", low=0, high=600, doc="It switches off once the feed is held this long"
     )
+    on_within_s = Setting(
+        float, 0.06, unit="s", low=0.01, high=5, doc="Time for it to report its output on"
+    )
 
     on = Output(bool, io=True, safety=True, doc="The discharge is switched on")
     on_time_us = Output(float, unit="us", safe=HOLD, io=True, doc="Pulse length")
@@ -77,8 +81,12 @@ class Generator(Block):
     on_h = Output(float, unit="h", safe=HOLD, retain=True, doc="Time with the discharge on")
 
     faulted = Alarm("Generator fault", remedy="Read the generator's display, then reset")
-    disobeys = Alarm(
+    # A generator whose readings froze while it was off says so still, and sparks unwatched.
+    disobeys = MustAnswer(
         "The generator's output does not follow its command",
+        "active or not on",
+        when="plc.running",
+        within_s="on_within_s",
         remedy="Switch the generator off at its isolator, and have it checked",
     )
     clipped = Alarm(
@@ -151,9 +159,9 @@ class Generator(Block):
             self.on_h += dt / 3600
         if self.generator_fault:
             self.faulted.trip()
-        self.disagreed_s = self.disagreed_s + dt if self.on != self.active and self.fresh else 0.0
-        if self.disagreed_s > ANSWER_S:
-            self.disobeys.trip("it stays on" if self.active else "it stays off")
+        self.disagreed_s = self.disagreed_s + dt if self.active > self.on and self.fresh else 0.0
+        if self.disagreed_s > OFF_WITHIN_S:
+            self.disobeys.trip("it stays on")
 
     def _apply(self, name: str) -> None:
         row = self.conditions[name]

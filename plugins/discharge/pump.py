@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import MAY_START, Alarm, Input, Interlock, Output, Setting, Variable
+from softplc import MAY_START, Alarm, Debounced, Input, Interlock, Never, Output, Setting, Variable
 
 from .auxiliary import Auxiliary
 from .pools import DISCHARGE
+
+RUN_DOWN_S = 10.0
 
 
 class Pump(Auxiliary):
@@ -35,24 +37,35 @@ class Pump(Auxiliary):
     )
     no_flow = Alarm("No dielectric flow", remedy="Check the pump, filter and hoses, then reset")
     low_level = Alarm("The dielectric level is low", remedy="Fill the tank, then reset")
+    # Only a warning, since a pump that is shared with other machines never stops.
+    flow_stuck = Never(
+        "The flow switch reports flow with the pump off",
+        "flow and (flow_stuck or not pump_on)",
+        when="flow",
+        for_s=RUN_DOWN_S,
+        remedy="Check the flow switch, which may no longer show a loss of flow",
+        severity="warning",
+    )
+    flow = Debounced("flow_ok", initially=True)
+    level = Debounced("level_ok", initially=True)
 
     dry_s = Variable(0.0)
 
     def why_not_run(self) -> str:
-        return "" if self.level_ok else "the dielectric is low; fill the tank"
+        return "" if self.level.value else "the dielectric is low; fill the tank"
 
     def scan(self, dt: float) -> None:
         if self.run or self.stop or self.run_by_key:
             self.obey_keys()
         needed = self.plc.running and self.cutting
-        self.filled = self.level_ok
-        self.pump_on = self.run_by_key or (
-            needed and self.level_ok and self.words.get("pump", True)
-        )
-        self.flowing = self.pump_on and self.flow_ok
-        if not self.level_ok and self.online:
+        self.filled = self.level.value
+        self.pump_on = self.run_by_key or (needed and self.filled and self.words.get("pump", True))
+        flows = self.pump_on and self.flow.value
+        # One bad reading stops the discharge, but neither refuses a start nor raises an alarm.
+        self.flowing = flows and self.flow_ok and self.level_ok
+        if not self.filled and self.online:
             self.low_level.trip()
-        self.dry_s = self.dry_s + dt if (needed or self.pump_on) and not self.flowing else 0.0
+        self.dry_s = self.dry_s + dt if (needed or self.pump_on) and not flows else 0.0
         if self.dry_s:
             self.plc.wait_for(DISCHARGE, dt, within_s=self.flow_within_s)
         if self.dry_s > self.flow_within_s:

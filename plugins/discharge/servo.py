@@ -54,6 +54,9 @@ class GapServo(Block):
         delayed=True,
         doc="The furthest place reached along the path",
     )
+    feed_held = Input(
+        bool, source="path.feed_held", default=False, delayed=True, doc="The cut may not advance"
+    )
     feed_limit_mm_s = FEED_LIMIT.previous()
     speed_mm_s = Input(
         float,
@@ -147,7 +150,9 @@ class GapServo(Block):
         reference = min(max(self.reference + self.reference_shift, 0.02), 0.8)
         push = self.gain_mm_s * self.gain_scale * (self.openness - reference)
         rate = dt / self.integral_s * self.gain_scale
-        if self.openness > OPEN:
+        if self.feed_held:
+            pass  # The loop is open, so there is nothing to learn.
+        elif self.openness > OPEN:
             # With nothing to erode, the learnt speed must not be carried into the next wall.
             self.integral_mm_s -= self.integral_mm_s * rate
         else:

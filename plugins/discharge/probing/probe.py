@@ -133,7 +133,7 @@ class Probe(Findings):
         if cycle == "face" and self.threaded:
             why = "only an electrode can touch the top face"
         why = why or self._obstacle(task["order"])
-        if not why and self.contact:
+        if not why and self.steady.value:
             why = "the tool touches the work already; move it back the way it came"
         if not why and self.plc.homed:
             order = Order(**self._turned(task["order"], by_key=True))

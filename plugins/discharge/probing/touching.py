@@ -8,6 +8,7 @@ from softplc import (
     FRESH,
     HOLD,
     Alarm,
+    Debounced,
     Input,
     Machine,
     Output,
@@ -60,6 +61,7 @@ class Touching(Operation):
         "The tool met the workpiece between touches",
         remedy="Stop the job, jog clear, and check the start point and the cycle's distances",
     )
+    steady = Debounced("contact", for_s=0)
 
     base = Variable([0.0] * len(AXES))
     """The shift at which this step began."""
@@ -111,7 +113,9 @@ class Touching(Operation):
         if minding and self.contact and length:
             back = sum(now * before for now, before in zip(self.along, self.came, strict=True)) < 0
             if not back or self.travel > LEAVING_MM:
-                self.obstructed.trip()
+                if self.steady.value:
+                    self.obstructed.trip()
+                self._run_at(0.0, dt)
                 return False
         wanted = approach_speed(
             length - self.travel, self.speed, self.top_speed, self.acceleration, dt
@@ -134,7 +138,7 @@ class Touching(Operation):
         if self.speed or self.touching.elapsed_s < 4 * self.delay_s:
             return False
         # A contact that has opened by itself was a chip or a drop, and no face.
-        return self.contact or self.touching.goto(self._seek)
+        return self.steady.value or self.touching.goto(self._seek)
 
     def _creep_out(self, dt: float) -> bool:
         # A contact that was there before the touch began may as well be behind the tool.
@@ -147,6 +151,9 @@ class Touching(Operation):
 
     def _rest(self, dt: float) -> bool:
         self._run_at(0.0, dt)
-        return not self.speed
+        if self.contact and self.steady.value:
+            # It had not opened. One sample was false, or the contact bounces.
+            return self.touching.goto(self._creep_out)
+        return not (self.speed or self.steady.value)
 
     touching = Sequence(_seek, _stop, _creep_out, _rest)

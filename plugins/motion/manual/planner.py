@@ -49,6 +49,8 @@ class Planner(HomingOrder):
         remedy="Jog the electrode clear of the work",
     )
     was_tethered = Variable(False)
+    halted = Variable(False)
+    """The axes stand until a suspected contact is confirmed, or has gone."""
     was_at: Variable[Place] = Variable([])
 
     def setup(self, machine: Machine) -> None:
@@ -79,6 +81,7 @@ class Planner(HomingOrder):
         elif event != Event.RESTORE and not plc.running:
             self._survey()
         self.wary, self.was_at = False, []
+        self.halted = self.straight_back = False
 
     def scan(self, dt: float) -> None:
         plc = self.plc
@@ -96,7 +99,9 @@ class Planner(HomingOrder):
                 self._extend_kerf()
         elif self.sampled_mm >= 0 and self.furthest_mm > self.sampled_mm + IN_TRACK_MM:
             self.sampled_mm = -1.0  # The path has gone on without cutting.
-        if self.cutting and plc.running and self.in_step:
+        if self.halted:
+            self._await_contact()
+        elif self.cutting and plc.running and self.in_step:
             self.in_cavity, self.came, self.was_at = self.plunges, [], []
         elif self.moving or plc.running or self.path_guarded or self.orders or self.collided:
             self._watch()
@@ -113,7 +118,7 @@ class Planner(HomingOrder):
     def _work(self, dt: float) -> None:
         reports = self._reports()
         self._take_keys(reports)
-        if self.collided:
+        if self.collided or self.halted:
             return
         if self.relocate and self.plc.in_job and self.state in (Doing.REST, *TO_PATH):
             self.led_away = False
@@ -151,13 +156,25 @@ class Planner(HomingOrder):
             self.wary = self._may_touch(heading)
         if not self.touching and heading:
             self.came = heading
-        if self.contact and self._is_barred(here, heading):
-            self._break_off("the tool touched the work")
-            self._enter(Doing.REST)
-            self.collided, self.orders = True, {"halt": True}
-            self.off_path, self.on_path = self.plc.in_job, False
+        if (self.contact or self.suspected) and self._is_barred(here, heading):
+            self.halted, self.speed, self.orders = True, 0.0, {"halt": True}
+            self._await_contact()
         elif "halt" in self.orders:
             self.orders = {}
+
+    def _await_contact(self) -> None:
+        if self.contact:
+            self._break_off("the tool touched the work")
+            self._enter(Doing.REST)
+            self.halted, self.collided, self.orders = False, True, {"halt": True}
+            self.off_path, self.on_path = self.plc.in_job, False
+        elif not self.suspected:
+            self.halted, self.orders = False, {}
+            if self.plc.running and self.state == Doing.REST:
+                self.straight_back = True
+                self._leave_path()
+        # The halt takes the commands back a little, which is no move of the tool.
+        self.was_at = []
 
     def _is_barred(self, here: Place, heading: Place) -> bool:
         if self.legs:
@@ -169,7 +186,7 @@ class Planner(HomingOrder):
         return self.path_guarded and self.in_step and bool(heading) and not self._rises(heading)
 
     def _rest(self, reports: list[dict[str, Any]], dt: float) -> None:
-        touches = self.contact and not self.touching
+        touches = (self.contact or self.suspected) and not self.touching
         if self.plc.running and (self.off_path or any("astray" in report for report in reports)):
             self._leave_path()
         elif touches and not self.plc.in_job and any("coasts" in report for report in reports):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import dist, inf, sqrt
 from typing import Any
 
-from softplc import HOLD, Block, Command, Input, Machine, Output, Setting, Variable
+from softplc import HOLD, Block, Command, Input, Machine, Output, Pool, Setting, Variable
 
 from ..axis import Axis
 from ..pools import (
@@ -30,11 +30,18 @@ MAX_KERF_POINTS = 1000
 IN_AIR_MM = 1.0
 """A wire this far from all that its cut has sparked on has come out of the work."""
 
+CONTACT_SUSPECTED = Pool(
+    "contact_suspected",
+    any,
+    False,
+    doc="Says that a contact is not confirmed yet. A move that it would bar waits for the outcome",
+)
+
 
 class Surroundings(Block):
     axes_mm, axes_deg = AXIS_MM.previous(), AXIS_DEG.previous()
     reported = AXIS_REPORT.previous()
-    contact = CONTACT
+    contact, suspected = CONTACT, CONTACT_SUSPECTED
     tethered = TETHERED.previous()
     plunges = PLUNGES.previous()
     work_top_mm = WORK_TOP.previous()

@@ -7,6 +7,7 @@ from typing import Any
 
 from softplc import (
     Output,
+    Variable,
 )
 
 from ..axis.axis import NEAR_PATH
@@ -14,7 +15,7 @@ from ..pools import (
     IN_STEP,
 )
 from .by_hand import ByHand
-from .rules import SAME_MM, SHORT_WAY_MM, RefusedError, ToolOffError
+from .rules import SAME_MM, SHORT_WAY_MM, RefusedError, ToolOffError, Waypoint
 from .states import TO_PATH, Doing
 from .track import IN_TRACK_MM, Place
 
@@ -24,6 +25,8 @@ SETTLE_S = 0.05
 
 class WayBack(ByHand):
     needs_tool_off = Output(bool, doc="The way to the path is barred until the wire is off")
+    straight_back = Variable(False)
+    """A false contact has stopped the axes just short of their demands."""
 
     def _at_front(self, here: Place) -> bool:
         """A cut that was paused in a short is still in that short when the tool comes back."""
@@ -47,7 +50,10 @@ class WayBack(ByHand):
         way = dist(seen.here, goal)
         speed = min(a.rejoin_speed for a in self.axes) if way <= SHORT_WAY_MM else self.speed_mm_s
         try:
-            route = seen.to_path(goal, in_the_open=self.led_away or self.plc.dry_run)
+            if self.straight_back:
+                route, self.straight_back = [Waypoint(goal)], False
+            else:
+                route = seen.to_path(goal, in_the_open=self.led_away or self.plc.dry_run)
             self._set_out(route if way > SAME_MM / 5 else [], speed)
             if any(reports[index].get("barred") for index in self.led) and way > NEAR_PATH:
                 raise ToolOffError
