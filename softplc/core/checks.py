@@ -114,6 +114,10 @@ class Check(Alarm):
         super().__init__(message, remedy=remedy, severity=severity)
         self.readings, self.allowed_s, self.when = readings, allowed_s, when
 
+    if TYPE_CHECKING:
+
+        def __get__(self, block: object, owner: type | None = None) -> Watch: ...
+
 
 class InRange(Check):
     """A reading must lie from `low` to `high`."""
