@@ -12,6 +12,7 @@ from ..motion import Kind, Toolpath
 from . import cycles
 from .approaches import first_pose, with_approaches_aimed
 from .extensions import Format
+from .geometry.effort import check_arcs
 from .geometry.faces import wire_path
 from .geometry.transforming import transform
 from .iso import reader as iso
@@ -37,6 +38,7 @@ def compile_program(
             "a DXF drawing or a YAML job",
         )
     transform(toolpath, job, offset_to_come=False)
+    check_arcs(toolpath, job.file)
     toolpath = with_approaches_aimed(toolpath)
     job.placing.first = first_pose(toolpath)
     job.placing.into(program)

@@ -10,12 +10,14 @@ import shapely
 from softplc import InputError, Origin
 
 from ..geometry.curves import Curves, Flags, Floats, Indices, Points, centres_for
+from ..geometry.effort import CHORD_MM, check_chords
 from .entities import Strand
 
 OUTLINE_MM = 0.0005
 _FLAT_MM = 1e-6
-_MAX_NEAR_PAIRS = 20_000_000
-_QUERY = 1024
+_SPARE_NEAR_PAIRS = 1_000_000
+_NEAR_PAIRS_A_POINT = 16
+_QUERY = 256
 
 
 @dataclass
@@ -56,6 +58,7 @@ class _Chainer:
         self.firsts = np.append(0, np.cumsum(sizes))
         self.owners = np.repeat(np.arange(len(strands)), sizes)
         self.lines = np.array([strand.line for strand in strands])
+        check_chords(self.curves.divisions(CHORD_MM), self.lines[self.owners], file)
         self.lengths = np.add.reduceat(self.curves.lengths(), self.firsts[:-1])
         ends = self.curves.start[self.firsts[:-1]], self.curves.end[self.firsts[1:] - 1]
         self.ends = np.column_stack(ends).ravel()
@@ -81,15 +84,18 @@ class _Chainer:
             )
         return contours
 
-    def _near(self, tree: shapely.STRtree, points: Points, reach: Floats) -> list[list[int]]:
+    def _near(
+        self, tree: shapely.STRtree, points: Points, reach: Floats, strands: Indices
+    ) -> list[list[int]]:
         found, total = [], 0
         for first in range(0, len(points), _QUERY):
             part = slice(first, first + _QUERY)
             pairs = tree.query(_as_points(points[part]), "dwithin", reach[part])
             found.append(pairs + np.array([[first], [0]]))
-            if (total := total + pairs.shape[1]) > _MAX_NEAR_PAIRS:
+            if (total := total + pairs.shape[1]) > _SPARE_NEAR_PAIRS + _NEAR_PAIRS_A_POINT * first:
                 raise InputError(
-                    Origin(self.file), "too many entities lie on one another; purge the duplicates"
+                    Origin(self.file, int(self.lines[strands[first]])),
+                    "too many entities lie on one another; purge the duplicates",
                 )
         pairs_found: list[list[int]] = np.hstack(found).tolist()
         return pairs_found
@@ -105,7 +111,8 @@ class _Chainer:
         reach = np.minimum(self.lengths / 4, self.gap_mm / 2)
         rank = np.argsort(np.argsort(-self.lengths, kind="stable"))
         covered = np.zeros(count, bool)
-        for strand, other in zip(*self._near(shapely.STRtree(lines), middles, reach), strict=True):
+        near = self._near(shapely.STRtree(lines), middles, reach, np.arange(count))
+        for strand, other in zip(*near, strict=True):
             if rank[other] < rank[strand] and not covered[strand]:
                 shapely.prepare(lines[other])
                 dense = shapely.segmentize(lines[strand], self.lengths[strand] / 256)
@@ -121,7 +128,7 @@ class _Chainer:
                 break
             points = self.ends[ends]
             tree = shapely.STRtree(_as_points(points))
-            a, b = ends[np.array(self._near(tree, points, np.full(len(ends), reach)))]
+            a, b = ends[np.array(self._near(tree, points, np.full(len(ends), reach), ends // 2))]
             keep = (a < b) & ((a // 2 != b // 2) | (self.lengths[a // 2] > 3 * reach))
             a, b = a[keep], b[keep]
             order = np.argsort(np.abs(self.ends[a] - self.ends[b]), kind="stable")

@@ -20,6 +20,9 @@ MAX_NESTING = 16
 MAX_ENTITIES = 200_000
 MAX_PIECES = 1_000_000
 MAX_CONTOURS = 10_000
+MAX_FITTED = 20_000
+"""Arcs fitted to splines and ellipses, and one more for every `BYTES_AN_ARC` of the file."""
+BYTES_AN_ARC = 4
 MAX_COORDINATE_MM = 1e6
 MAX_SIZE_MM = 10_000
 LARGEST_IN_METRES = 2.0
@@ -54,7 +57,7 @@ class Strand(NamedTuple):
 
 def read_strands(content: bytes, file: str, keys: Drawing, job: Job) -> list[Strand]:
     document = open_document(content, file)
-    walk = _Walk(document, file, keys, job)
+    walk = _Walk(document, file, keys, job, MAX_FITTED + len(content) // BYTES_AN_ARC)
     code = _UNIT_CODES[keys.units] if keys.units else document.unit_code
     if code not in _MM_PER_UNIT:
         raise InputError(
@@ -72,16 +75,21 @@ def read_strands(content: bytes, file: str, keys: Drawing, job: Job) -> list[Str
 
 
 class _Walk:
-    def __init__(self, document: Document, file: str, keys: Drawing, job: Job) -> None:
+    def __init__(
+        self, document: Document, file: str, keys: Drawing, job: Job, may_fit: int
+    ) -> None:
         self.document, self.file, self.job = document, file, job
         self.wanted = {name.lower() for name in keys.layers}
         layers = document.drawing.layers
         self.hidden = {one.dxf.name.lower() for one in layers if one.is_off() or one.is_frozen()}
         self.seen: set[str] = set()
         self._sizes: dict[str, int] = {}
+        self._may_fit, self._fitted = may_fit, 0
+        self._fits: dict[tuple[int, complex, complex], tuple[complex, list[Piece]]] = {}
 
     def strands(self, mm_per_unit: float) -> list[Strand]:
         strands, entities, pieces, loops = [], 0, 0, 0
+        self._fitted, self._fits = 0, {}
         for line, entity in self.document.entities:
             origin = Origin(self.file, line)
             try:
@@ -164,7 +172,28 @@ class _Walk:
                     f"{f'holds a {kind}, which ' * bool(depth)}cannot be cut; explode it, or leave "
                     "it out with 'layers' in a YAML job"
                 )
-            yield SHAPES[kind](entity, place)
+            stretched = bool(place.a and place.b) and kind != "LINE"
+            fitted = stretched or kind in ("SPLINE", "ELLIPSE")
+            yield self._fit(entity, place) if fitted else SHAPES[kind](entity, place)
+
+    def _fit(self, entity: Any, place: Placement) -> Iterator[Piece]:
+        """Fitting is slow, so a copy that is only shifted takes the pieces of the first."""
+        if (key := (id(entity), place.a, place.b)) in self._fits:
+            first, pieces = self._fits[key]
+            shift = place.c - first
+            yield from (Piece(start + shift, end + shift, sweep) for start, end, sweep in pieces)
+            return
+        pieces = []
+        for piece in SHAPES[entity.dxftype()](entity, place):
+            self._fitted += 1
+            if self._fitted > self._may_fit:
+                raise Unreadable(
+                    f"passes the limit of {self._may_fit:,} arcs that a file of this size may have "
+                    "fitted to its splines and ellipses; check the units, or use fewer copies"
+                )
+            pieces.append(piece)
+            yield piece
+        self._fits[key] = place.c, pieces
 
 
 def _check_nesting(depth: int) -> None:

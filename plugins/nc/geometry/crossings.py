@@ -14,7 +14,7 @@ Boxes = NDArray[np.float32]
 """Least and greatest, of x, y, run and heading, for each node."""
 
 PAIRS_PER_CURVE = 64
-SPARE_PAIRS = 20_000_000
+SPARE_PAIRS = 2_000_000
 _PAD_MM = 1e-6
 _LESS_THAN_HALF_A_TURN = 3.0
 _GRAZING = 1e-4

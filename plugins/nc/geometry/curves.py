@@ -108,11 +108,15 @@ class Curves:
     def nearest(self, point: Points | complex) -> Points:
         return self.at(np.clip(self.fractions(point), 0, 1))
 
+    def divisions(self, tolerance_mm: float) -> Indices:
+        """How many chords each needs to stay within the tolerance."""
+        bend = self.lengths() * np.abs(self.sweep)
+        counts: Indices = np.maximum(np.ceil(np.sqrt(bend / (8 * tolerance_mm))), 1).astype(np.intp)
+        return counts
+
     def chords(self, tolerance_mm: float) -> tuple[Indices, Points]:
         """The ends of chords that follow the curves, and the curve that each belongs to."""
-        bend = self.lengths() * np.abs(self.sweep)
-        counts = np.maximum(np.ceil(np.sqrt(bend / (8 * tolerance_mm))), 1).astype(np.intp)
-        owners, parts = divide(counts)
+        owners, parts = divide(self.divisions(tolerance_mm))
         return owners, self[owners].at(parts)
 
     def outline(self, tolerance_mm: float) -> Floats:

@@ -23,6 +23,7 @@ from .curves import (
     points_in,
 )
 from .draft import Draft
+from .effort import check_arcs
 from .jitter import joins_next
 from .loops import remove_loops
 from .offset import Contour, Misfit, offset_pieces
@@ -52,6 +53,7 @@ def wire_path(draft: Draft, job: Job, rise_mm: float | None = None) -> Toolpath:
         offsets, leans = offsets * hand, leans * hand
     if not (offset_runs[styles].any() or lean_runs[styles].any()):
         return without_idle_rows(replace(path, word_index=words.astype(np.int32)[styles]))
+    check_arcs(path, job.file)
     if job.options.get("keep_contour"):
         job.program.arrays |= {"contour_poses": path.poses, "contour_arcs": path.arcs}
         job.program.arrays["contour_rows"] = np.flatnonzero(path.kinds == Kind.CUT)

@@ -22,6 +22,8 @@ OVERCUT_MM = 0.005
 _CORNER_RAD = 0.6
 _LIP_RAD = 0.35
 _CHORD_MM = 0.0002
+MAX_SELF_CROSSINGS = 2000
+_TANGLED = "the contour lies over itself too often to be checked"
 _TOO_SMALL = "this slot, step or inside radius is too small"
 
 
@@ -47,14 +49,14 @@ class _Walk:
         try:
             self.crossings = find_crossings(pieces.curves, self.runs, pieces.broken)
         except Tangled:
-            problem = "the contour lies over itself too often to be checked"
-            raise Misfit(self._row(0), problem) from None
+            raise Misfit(self._row(0), _TANGLED) from None
         sides = contour.offsets[pieces.slots[self.crossings.later.astype(np.intp)] // 2]
         self.entering = np.flatnonzero(self.crossings.turns.imag * sides > 0)
         self.places: list[float] = self.crossings.earlier[self.entering].tolist()
         self.breaks: list[int] = np.flatnonzero(pieces.broken).tolist()
         self.kept = np.ones(len(self.runs), bool)
         self.rows = 0, 0
+        self.self_crossings = 0
 
     @cached_property
     def stations(self) -> Floats:
@@ -77,6 +79,8 @@ class _Walk:
     def follow(self, first: int, last: int) -> None:
         """Walks one run. The pieces that would trim it near either end lie beyond that end."""
         self.rows = self._row(first), self._row(last) + 1
+        # A closed contour meets itself where it began, which does not count.
+        self.self_crossings -= 2
         begins, ends = self.stations[list(self.rows)]
         place, bridged_at = float(self._clear_start(first, first, last)), -np.inf
         index = bisect_left(self.places, place)
@@ -147,6 +151,9 @@ class _Walk:
         reach = abs(self.contour.offsets[high])
         if not self._is_roughness(slots, point, reach):
             if self._meets_itself(low, high, point, reach):
+                self.self_crossings += 1
+                if self.self_crossings > MAX_SELF_CROSSINGS:
+                    raise Misfit(low, _TANGLED)
                 return None
             lips = all(slot % 2 == 0 and self._is_lip(slot // 2) for slot in slots)
             if lips or not self._is_one_corner(low, high, point):

@@ -21,6 +21,11 @@ from .values import EXPRESSION, NUMBER, Refusal
 from .words import WORDS
 
 MAX_LINE_CHARACTERS = 2000
+MAX_REPEATED = 200_000
+"""Blocks that calls may have read one by one, beyond `FREE_READINGS` of the whole text."""
+FREE_READINGS = 16
+_STRETCH_COSTS = 16
+"""Reading a stretch of plain blocks at once takes as long as this many single blocks."""
 
 _ENDS = ("M02", "M30")
 _ASSIGNMENT = re.compile(rf"H(\d{{1,5}})=({EXPRESSION})(?![\d.{GAP}])")
@@ -45,6 +50,7 @@ class Interpreter:
         self._blocks = text.count("\n") + text.count(";")
         if self._blocks > MAX_BLOCKS // 10:
             self._blocks = count_blocks(text)
+        self._effort = 0
         self._callers: list[str] = []
         self._called_at, self._called_files = 0, False
 
@@ -75,11 +81,13 @@ class Interpreter:
                     control, text[place:one_by_one], line
                 ):
                     place, line = one_by_one, line + count
+                    self._effort += _STRETCH_COSTS
                     continue
             end = text.index("\n", place)
             for block in text[place:end].split(";"):
                 if block:
                     control.line = line
+                    self._effort += 1
                     if ending := self._block(block, source):
                         return ending
             place, line = end + 1, line + 1
@@ -191,6 +199,7 @@ class Interpreter:
             control.file, self._called_at = target.source.file, called_at or line
             control.draft.read_from(control.file, self._called_at)
         first_line = self._subprograms.line_of(target)
+        read_before = False
         while repeats:
             if self._in_stretches and (
                 done := plain.read_repeats(
@@ -198,17 +207,32 @@ class Interpreter:
                 )
             ):
                 repeats -= done
+                self._effort += _STRETCH_COSTS
                 continue
+            before = self._effort
             ending, repeats = self._read(target, first_line), repeats - 1
             if ending in _ENDS:
                 return ending
             if code == "M98" and not ending:
                 raise Refusal("the subprogram ends without M99; add it")
+            # The first reading may be slower than the rest, so it foretells nothing.
+            to_come = repeats * (self._effort - before) if read_before else 0
+            self._check_effort(to_come, Origin(file, line))
+            read_before = True
+        self._check_effort(0, Origin(file, line))
         self._callers.pop()
         control.file, control.line, self._called_at = file, line, called_at
         if code == "M96":
             control.draft.read_from(file, called_at)
         return ""
+
+    def _check_effort(self, to_come: int, call: Origin) -> None:
+        if self._effort + to_come > MAX_REPEATED + FREE_READINGS * self._subprograms.written_blocks:
+            raise OverLimit(
+                call,
+                f"with this call the program repeats more than the limit of {MAX_REPEATED:,} "
+                "blocks that are not plain cuts in X and Y; lower L, or split the program",
+            )
 
     def _leave(self, code: str) -> str:
         if code in _ENDS:

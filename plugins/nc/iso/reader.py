@@ -40,7 +40,8 @@ def path_of(control: Control, job: Job) -> Toolpath:
         if control.taper_deg or np.any(poses[:, :2] != poses[:, 3:5]):
             raise InputError(Origin(job.file), "TP and TN are at one height; set them apart")
         return wire_path(control.draft, job)
-    return onto_faces(wire_path(control.draft, job, other - main), (main, other), job.thickness_mm)
+    path = wire_path(control.draft, job, other - main)
+    return onto_faces(path, (main, other), job.thickness_mm, job.file)
 
 
 def interpret(text: str, job: Job) -> Control:

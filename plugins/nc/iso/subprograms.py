@@ -33,7 +33,7 @@ def count_blocks(text: str) -> int:
 class Subprograms:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.optional_blocks = 0
+        self.written_blocks = self.optional_blocks = 0
         """In the files that have been opened."""
         self._files: dict[str, Source] = {}
         self._sizes: dict[Target, int] = {}
@@ -42,6 +42,7 @@ class Subprograms:
     def open(self, text: str, file: str, semicolon_comments: bool) -> Source:
         source = Source(text, file, semicolon_comments, bool(self.job.options.get("block_skip")))
         self.optional_blocks += source.optional_blocks
+        self.written_blocks += source.text.count("\n") + source.text.count(";")
         return source
 
     def file(self, name: str, origin: Origin) -> Target:

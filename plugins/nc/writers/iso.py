@@ -29,7 +29,7 @@ def _word(letter: str, value: float) -> str:
 
 def write(program: Program) -> Iterator[str]:
     path = Toolpath.of(program)
-    path = as_chords(path, _no_plain_arcs(path))
+    path = as_chords(path, _no_plain_arcs(path), program.file)
     leans = path.poses[:, 3:5] - path.poses[:, :2]
     table = np.column_stack([path.poses[:, :3], leans, path.poses[:, 5]]).round(DECIMALS)
     letters = [(n, k) for n, k in enumerate("XYZUV") if n < 2 or table[:, n].any()]

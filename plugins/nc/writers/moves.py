@@ -7,13 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from softplc import InputError, Origin, Program
+from softplc import Program
 
 from ...motion import Kind, Toolpath
 from ..geometry.curves import Curves, divide
+from ..geometry.effort import refuse_past
 
 CHORD_MM = 0.0001
-MAX_POINTS = 50_000_000
+MAX_POINTS = 2_000_000
+"""Besides the end of each move."""
 _ROWS = 2048
 
 
@@ -21,11 +23,8 @@ def as_json(program: Program) -> Iterator[str]:
     """The items of the list of moves, many at a time."""
     path = Toolpath.of(program)
     counts = path.divisions(CHORD_MM)
-    if counts.sum() > MAX_POINTS:
-        raise InputError(
-            Origin(program.file),
-            f"the path takes more than the limit of {MAX_POINTS:,} points; split the program",
-        )
+    problem = f"by here the arcs take more than the limit of {MAX_POINTS:,} points; split the job"
+    refuse_past(MAX_POINTS, counts - 1, path.lines, program.file, problem)
     return _items(path, counts)
 
 

@@ -13,6 +13,7 @@ from softplc import InputError, Origin, Program
 
 from ...motion import Kind, Toolpath
 from ..geometry.curves import Curves
+from ..geometry.effort import check_split
 from ..listings.counting import count_of, sweep_of
 from .iso import NEEDLESS
 
@@ -26,6 +27,10 @@ def write(program: Program) -> Iterator[str]:
     path = Toolpath.of(program)
     _check(program, path)
     curves, pen = Curves.of_face(path.poses, path.arcs), _Pen()
+    # A number has six digits, so longer lines and larger radii take many blocks.
+    flat = np.where(curves.radii() * 1000 > MAX_FIELD_UM, path.divisions(FLAT_UM / 1000), 1)
+    long = np.ceil(curves.lengths() * 1000 / MAX_FIELD_UM).astype(np.intp)
+    check_split(np.maximum(flat, long), path, program.file)
     zero, threaded = curves.start[0], True
     for row, kind in enumerate(path.kinds.tolist()):
         if kind == Kind.ACTION:
