@@ -14,6 +14,7 @@ from .probing import (
     unit_vector,
 )
 from .servo import GapServo
+from .stall import ProgressGuard
 from .technology import Condition, Technology, conditions_of
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Go",
     "Order",
     "Probe",
+    "ProgressGuard",
     "Routine",
     "Technology",
     "Touch",

@@ -5,6 +5,7 @@ from .kinematics import Kinematics
 from .operation import Operation
 from .pools import (
     ACTION_DONE,
+    ALL_CUT_MM,
     AXES_FIRST,
     AXIS_DEG,
     CONTACT,
@@ -30,6 +31,7 @@ from .pools import (
     SHIFT_Z,
     TETHERED,
     TURNING,
+    UNCUT_FROM,
     UNLIMITED_MM_S,
     WAY_OUT,
     WORK_REQUEST,
@@ -43,6 +45,7 @@ from .work.pins import standing
 
 __all__ = [
     "ACTION_DONE",
+    "ALL_CUT_MM",
     "AXES_FIRST",
     "AXIS_DEG",
     "CONTACT",
@@ -68,6 +71,7 @@ __all__ = [
     "SHIFT_Z",
     "TETHERED",
     "TURNING",
+    "UNCUT_FROM",
     "UNLIMITED_MM_S",
     "WAY_OUT",
     "WORK_REQUEST",

@@ -55,6 +55,11 @@ class Feed(Legs):
     turned_mm_s: float
     """A turned job was planned unturned, so it keeps to the speed of the slower of X and Y."""
 
+    @property
+    def _must_cut(self) -> bool:
+        """Only the process can get on with this leg; to have been somewhere on it is not enough."""
+        return self.mode == FED and not self.plc.dry_run
+
     def _say_why(
         self, dt: float, *, feed: bool = False, override: bool = False, limit: bool = False
     ) -> None:
@@ -103,7 +108,9 @@ class Feed(Legs):
             end_mm = self.move_end_mm
             wanted = min(wanted, sqrt(self.bounds[3] * (end_mm - self.distance_mm)))
         self.step(wanted, self.floor_mm, end_mm, dt)
-        if self.distance_mm > self.furthest_mm:
+        # A tool that only runs down its ramp, with the process off, cuts nothing.
+        coasts = self.cutting and not wanted and self.distance_mm != end_mm
+        if self.distance_mm > self.furthest_mm and not coasts:
             self._reach()
         if self.distance_mm == end_mm:
             if end_mm < self.leg_end_mm:
@@ -147,6 +154,6 @@ class Feed(Legs):
         # After an abort, the tool may stand beyond the line that the job begins at.
         end_mm = max(self.leg_end_mm, self.distance_mm)
         arrived = self.approach(goal, speed if free else 0.0, self.entry_mm, end_mm, dt)
-        if self.distance_mm > self.furthest_mm and not self.approaching:
+        if self.distance_mm > self.furthest_mm and not (self.approaching or self._must_cut):
             self._reach()
         return arrived

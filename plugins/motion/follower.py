@@ -26,8 +26,11 @@ from .kinematics import Kinematics
 from .operation import opposites_of, performers
 from .phases import Phase, Trigger
 from .planning import ACTION, FED, RAPID, legs_of, plan
-from .pools import ACTION_DONE, RELOCATE
+from .pools import ACTION_DONE, RELOCATE, UNCUT_FROM
 from .toolpath import Floats, Toolpath
+
+OVERRUN_MM = 0.005
+"""A restart may find the tool this far beyond the front, and still cut on from there."""
 
 
 class Follower(Feed):
@@ -52,6 +55,7 @@ class Follower(Feed):
         dict, source="job.beginning", doc="Where the next job begins; empty for the whole of it"
     )
     action_done = ACTION_DONE
+    uncut_from_mm = UNCUT_FROM.previous()
     contour_tolerance_mm = Setting(
         float, 0.005, unit="mm", low=1e-4, high=1, doc="Caps the feed if drives are told in turn"
     )
@@ -158,6 +162,8 @@ class Follower(Feed):
     def scan(self, dt: float) -> None:
         if not self.plc.in_job or self.plc.job_owner:
             return
+        if self.uncut_from_mm < self.furthest_mm and self.cutting:
+            self._take_back()
         if not (self.jumped or self.relocate):
             if self.recall and not self.retracing and self.phase != Phase.LOCATING:
                 self._fire(Trigger.RECALL)
@@ -165,6 +171,11 @@ class Follower(Feed):
         if self.jumped or self.relocate:
             # It stands for a scan more, since what it reads of the axes is a scan old.
             self.relocate, self.jumped = self.jumped, False
+
+    def _take_back(self) -> None:
+        leg_start_mm = self.course.station(self.course.leg(self.leg)[0])
+        self._book(max(self.uncut_from_mm, leg_start_mm))
+        self._fire(Trigger.OVERRUN)
 
     def _finish(self, dt: float) -> None:
         if not self.plc.running:
@@ -219,8 +230,13 @@ class Follower(Feed):
             return
         if self.mode != ACTION:
             self.place(min(max(self.nearest_mm, self.floor_mm), self.leg_end_mm))
-            if self.distance_mm > self.furthest_mm:
-                self._reach()
+        beyond_mm = self.distance_mm - self.furthest_mm
+        if self._must_cut and beyond_mm > OVERRUN_MM:
+            # It may have cut on since the last save, or it may have been pushed here.
+            self._fire(Trigger.OVERRUN)
+            return
+        if beyond_mm > 0 and not self._must_cut:
+            self._reach()
         self._take_up_leg()
 
 

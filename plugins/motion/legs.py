@@ -29,7 +29,7 @@ class Legs(Cursor):
         float, 0.1, unit="mm", low=0, high=10, doc="A retrace ends this far short of the front"
     )
 
-    furthest_mm = Output(float, unit="mm", safe=HOLD, doc="The furthest place reached")
+    furthest_mm = Output(float, unit="mm", safe=HOLD, doc="How far the path is done")
     length_mm = Output(float, unit="mm", safe=HOLD, doc="Length of the whole path")
     progress = Output(float, unit="%", safe=HOLD, pool=PROGRESS, doc="Share of the path done")
     cutting = Output(bool, doc="The job stands on a stretch that the process must cut")
@@ -37,6 +37,7 @@ class Legs(Cursor):
     at_entry = Output(bool, doc="Recalled, and standing at the cut's entry")
     approaching = Output(bool, safe=HOLD, doc="On the way to the line or pass that it begins at")
     leg = Output(int, safe=HOLD, doc="The run of like moves, or the action, that the job is at")
+    leg_end_mm = Output(float, unit="mm", safe=HOLD, doc="Where on the path that run ends")
     feed_held = Output(
         bool, doc="A move stands because its feed is withheld, or is turned down to 0"
     )
@@ -47,7 +48,6 @@ class Legs(Cursor):
     phase: Variable[Any] = Variable(Phase.IDLE.value)
     """The value of a Phase, since only plain data can be saved."""
     mode = Variable(ACTION)
-    leg_end_mm = Variable(0.0)
     floor_mm = Variable(0.0)
     """The start of this cut, where a retreat ends."""
     entry_mm = Variable(0.0)
@@ -151,7 +151,10 @@ class Legs(Cursor):
         self._take_up_leg()
 
     def _reach(self) -> None:
-        self.furthest_mm, self.progress = self.distance_mm, 100 * self.distance_mm / self.length_mm
+        self._book(self.distance_mm)
+
+    def _book(self, done_mm: float) -> None:
+        self.furthest_mm, self.progress = done_mm, 100 * done_mm / self.length_mm
 
     def _load_leg(self) -> None:
         """Where two legs meet, the row in hand may be the other's, with the other's words."""

@@ -41,6 +41,8 @@ class Trigger(StrEnum):
     """No block wants the tool at the entry any longer."""
     APPROACH = auto()
     """The job begins in the middle of a cut, which the tool must follow to get there."""
+    OVERRUN = auto()
+    """The tool stands beyond what it has cut, and must go back to the front."""
     RETURN = auto()
     HOME = auto()
     RESTART = auto()
@@ -74,7 +76,7 @@ _FROM_LEG = {
 
 TRANSITIONS: dict[Phase, dict[Trigger, Phase]] = {
     Phase.IDLE: {**_TO_LEG, Trigger.CLEAR: Phase.IDLE},
-    Phase.CUTTING: _FROM_LEG,
+    Phase.CUTTING: {**_FROM_LEG, Trigger.OVERRUN: Phase.RETRACING},
     Phase.MOVING: _FROM_LEG,
     Phase.AT_ACTION: _FROM_LEG,
     Phase.AT_END: {
@@ -89,7 +91,7 @@ TRANSITIONS: dict[Phase, dict[Trigger, Phase]] = {
     Phase.RECALLING: {**_TO_RECALL, **_INTERRUPTIONS},
     Phase.AT_ENTRY: {**_TO_RECALL, **_INTERRUPTIONS},
     Phase.RETRACING: {**_TO_LEG, **_TO_RECALL, **_INTERRUPTIONS},
-    Phase.LOCATING: {**_TO_LEG, **_TO_RECALL, **_INTERRUPTIONS},
+    Phase.LOCATING: {**_TO_LEG, **_TO_RECALL, **_INTERRUPTIONS, Trigger.OVERRUN: Phase.RETRACING},
 }
 
 

@@ -30,6 +30,16 @@ RECALL = Pool(
     doc="Takes the tool back to the entry of the cut, and keeps it there. When every block has "
     "let go, the tool retraces what was cut, with the process off, and the job goes on",
 )
+ALL_CUT_MM = 1e9
+"""What an output that joins `UNCUT_FROM` holds while it doubts nothing."""
+UNCUT_FROM = Pool(
+    "uncut_from",
+    min,
+    ALL_CUT_MM,
+    unit="mm",
+    doc="Says that the present cut removed nothing beyond this distance along the path. That "
+    "stretch no longer counts as cut, and the tool goes back to cut it",
+)
 TURNING = Pool("turning", any, False, doc="Opens the C axis's clamp, so that the table can turn")
 
 

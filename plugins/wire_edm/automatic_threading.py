@@ -52,8 +52,8 @@ class AutomaticThreading(Threading):
         plc, self.cutter_on, self.threader_on = self.plc, False, False
         if self.missed.active or self.thread_lamp:
             waiting = plc.in_job and not (plc.running or self.task or self.kept_off)
-            self.thread_lamp = (self.missed.active or waiting) and not self.wire_ok
-        if self.wire_ok:
+            self.thread_lamp = (self.missed.active or waiting) and not self.whole
+        if self.whole:
             self.unthread_lamp = self.unthread_lamp or self.uncut.active
             if self.broken.active:
                 self.broken.clear()
@@ -84,10 +84,10 @@ class AutomaticThreading(Threading):
         if self.plc.dry_run:
             return True
         if self.action["name"] == "thread":
-            return self.wire_ok
-        if self.wire_ok:
+            return self.whole
+        if self.whole:
             self.task = Task.CUT.value
-        return not self.wire_ok
+        return not self.whole
 
     def _trim(self, dt: float) -> bool:
         self.tries += not self.threading.elapsed_s

@@ -80,7 +80,7 @@ class BackOff(Block):
     def scan(self, dt: float) -> None:
         if self.breaks != self.breaks_seen:
             self.breaks_seen, self.step_ends_mm = self.breaks, self.furthest_mm + self.step_mm
-        if not self.measuring:
+        if not (self.measuring and self.plc.running and self.plc.fresh):
             return
         arcs = self.transitional_share + self.arc_share
         self.arcing += (arcs - self.arcing) * min(1.0, dt / SMOOTHING_S)

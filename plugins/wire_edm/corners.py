@@ -39,6 +39,7 @@ class CornerControl(Block):
     measuring = Input(bool, source="gap.measuring")
     retreating = Input(bool, source="servo.retreating", delayed=True)
     cutting = Input(bool, source="path.cutting", delayed=True)
+    feed_held = Input(bool, source="path.feed_held", default=False, delayed=True)
     words: Input[dict[str, Any]] = Input(dict, source="path.words", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     length_mm = Input(float, unit="mm", source="path.length_mm", delayed=True)
@@ -90,7 +91,8 @@ class CornerControl(Block):
         share = 1.0
         if self.cutting and self.words.get("corner_control", self.usually_on):
             share = self._share()
-        if self.measuring and not self.retreating:
+        held = self.retreating or self.feed_held
+        if self.measuring and self.plc.running and self.plc.fresh and not held:
             self._learn(share, dt)
         self.share = share
         self.feed_limit_mm_s = share * self.free_mm_s if share < 1 else UNLIMITED_MM_S

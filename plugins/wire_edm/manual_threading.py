@@ -37,7 +37,7 @@ class ManualThreading(Threading):
     def scan(self, dt: float) -> None:
         super().scan(dt)
         plc, task = self.plc, self.task
-        self.threaded = task != Task.THREAD and (self.wire_ok or not self._starts_here)
+        self.threaded = task != Task.THREAD and (self.whole or not self._starts_here)
         self.thread_lamp = not (self.threaded or plc.fault) and self.standing
         if self.action and self.asked_for == "unthread":
             self.unthread_lamp = True
@@ -62,7 +62,7 @@ class ManualThreading(Threading):
 
     def perform(self, dt: float) -> bool:
         if self.asked:
-            return self.wire_ok or self.plc.dry_run or self.action["name"] == "unthread"
+            return self.whole or self.plc.dry_run or self.action["name"] == "unthread"
         self.asked = True
         self.plc.pause(_PROMPTS[self.action["name"]])
         return False

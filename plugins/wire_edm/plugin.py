@@ -16,8 +16,10 @@ from .last_break import LastBreak
 from .manual_threading import ManualThreading
 from .resistivity import Resistivity
 from .spool import Spool
+from .stall import WireStallGuard
 from .taper import Taper
 from .tension import Tension
+from .watch import WireWatch
 
 API_VERSION = 1
 REQUIRES = ("motion", "discharge", "nc")
@@ -40,6 +42,8 @@ def softplc_blocks() -> dict[str, type[Block]]:
         "wire_feed": WireFeed,
         "wire_lag": WireLag,
         "wire_probe": WireProbe,
+        "wire_stall_guard": WireStallGuard,
+        "wire_watch": WireWatch,
     }
 
 

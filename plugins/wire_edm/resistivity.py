@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from softplc import Alarm, Block, Input, Interlock, Output, Parameter, Setting
+from softplc import Alarm, Block, Input, InRange, Interlock, MustChange, Output, Parameter, Setting
 
 from ..discharge import DISCHARGE
 
@@ -27,6 +27,13 @@ class Resistivity(Block):
     least_share = Setting(
         float, 0.5, low=0.05, high=0.9, doc="Of the setpoint: below this, nothing is cut"
     )
+    max_ohm_cm = Setting(
+        float,
+        650_000.0,
+        unit="ohm cm",
+        low=1000,
+        doc="The probe reads more only if it is dry or off",
+    )
 
     deioniser_on = Output(bool, io=True, doc="The water passes through the resin")
     measured_ohm_cm = Output(float, unit="ohm cm", doc="The water's resistivity")
@@ -38,6 +45,21 @@ class Resistivity(Block):
     spent = Alarm(
         "The water conducts too well to cut in",
         remedy="Reset and let the deioniser run; change its resin if that does not help",
+    )
+    impossible = InRange(
+        "The water's resistivity is impossible",
+        "resistivity_ohm_cm",
+        low=10,
+        high="max_ohm_cm",
+        remedy="Check that the probe is clean, connected and under water, then reset",
+    )
+    frozen = MustChange(
+        "The water's resistivity does not change",
+        "resistivity_ohm_cm",
+        when="deioniser_on or (cutting and plc.running)",
+        within_s=600,
+        remedy="Check the probe against a hand-held meter, and check the resin",
+        severity="warning",
     )
 
     def scan(self, dt: float) -> None:

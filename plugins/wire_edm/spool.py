@@ -6,7 +6,19 @@ import math
 
 import numpy as np
 
-from softplc import MAY_START, Alarm, Block, Input, Interlock, Machine, Output, Program, Setting
+from softplc import (
+    MAY_START,
+    Alarm,
+    Block,
+    Input,
+    InRange,
+    Interlock,
+    Machine,
+    MustChange,
+    Output,
+    Program,
+    Setting,
+)
 
 from ..discharge import Condition, Technology, conditions_of
 from ..motion import Floats, Kind, Toolpath
@@ -39,6 +51,21 @@ class Spool(Block):
     short = Alarm(
         "The spool will run out before the job ends",
         remedy="Fit a fuller one, or be there to change it",
+        severity="warning",
+    )
+    impossible = InRange(
+        "The spool's weight is impossible",
+        "spool_kg",
+        low=-1,
+        high=100,
+        remedy="Check the spool's scale and its tare, then reset",
+    )
+    frozen = MustChange(
+        "The spool gets no lighter although the wire runs",
+        "spool_kg",
+        when="running",
+        within_s=300,
+        remedy="Check the spool's scale, and look at how much wire is left",
         severity="warning",
     )
 

@@ -12,6 +12,7 @@ from softplc import (
     MAY_HOME,
     MAY_START,
     Command,
+    Debounced,
     Event,
     Input,
     Interlock,
@@ -61,6 +62,8 @@ class Threading(Operation):
     companions: ClassVar[dict[str, str]] = {
         "wire_dry_run": "wire_edm.wire_dry_run",
         "last_break": "wire_edm.last_wire_break",
+        "wire_watch": "wire_edm.wire_watch",
+        "stall": "wire_edm.wire_stall_guard",
     }
 
     wire_ok = Input(bool, safety=True, doc="The wire is threaded and whole")
@@ -76,6 +79,7 @@ class Threading(Operation):
     in_kerf = Input(bool, source="planner.in_kerf", default=False, delayed=True)
     partial = Input(bool, source="job.partial", default=False, delayed=True)
     placed = Input(bool, source="kinematics.placed", default=False, delayed=True)
+    doubted = Input(bool, source="wire_watch.doubted", default=False, delayed=True)
     stop_pressed = Input(bool, source="cmd.stop", doc="The stop command was given")
     on_path = IN_STEP.previous()
 
@@ -91,6 +95,7 @@ class Threading(Operation):
     breaks = Output(int, safe=HOLD, retain=True, doc="Wire breaks so far")
     kept_off = Output(bool, safe=HOLD, retain=True, doc="The wire stays off until it is asked for")
     whole = Interlock("There is no wire", guards=[DISCHARGE], remedy="Thread the wire")
+    switch_closed = Interlock("The wire's switch has opened", guards=[DISCHARGE], remedy="Wait")
     settled = Interlock(
         _IN_HAND,
         guards=[FEED, MAY_HOME, MAY_START],
@@ -112,6 +117,10 @@ class Threading(Operation):
         remedy="Take the wire off",
     )
 
+    switch = Debounced("wire_ok")
+
+    heard = Variable(False)
+    """The switch has been read at least once."""
     task: Variable[Any] = Variable(Task.NONE.value)
     need: Variable[Any] = Variable(Need.EITHER.value)
     at_work = Variable(False)
@@ -155,7 +164,7 @@ class Threading(Operation):
         if plc.fault or event in (Event.STOP, Event.RESTORE):
             self.task = Task.NONE.value
         if event == Event.STOP or (event == Event.FINISH and plc.dry_run):
-            self.kept_off = not self.wire_ok
+            self.kept_off = not self.whole
         if event == Event.START or not plc.in_job:
             self.recall, self.need = False, Need.EITHER.value
         # The planner sees to the wire on the way to a job that begins elsewhere.
@@ -164,29 +173,32 @@ class Threading(Operation):
             self.need = Need.OFF.value
 
     def scan(self, dt: float) -> None:
-        plc, self.whole = self.plc, self.wire_ok
+        if self.fresh and not self.heard:
+            self.switch.value, self.heard = self.wire_ok, True
+        plc, self.whole = self.plc, self.switch.value
+        self.switch_closed = self.wire_ok or not self.whole
         if self.thread or self.cut:
             self._take_key(Task.CUT if self.cut else Task.THREAD)
         if self.action:
             super().scan(dt)
             if self.served == self.ticket and self.action["name"] == "unthread":
-                self.need = (Need.EITHER if self.wire_ok else Need.OFF).value
+                self.need = (Need.EITHER if self.whole else Need.OFF).value
             elif self.served == self.ticket:
                 self.need = Need.ON.value
         if self.fresh:
-            self.tethered = self.wire_ok
+            self.tethered = self.whole
             if plc.in_job:
                 self._serve_job()
-            if self.task and (self.stop_pressed or self.wire_ok == (self.task == Task.THREAD)):
+            if self.task and (self.stop_pressed or self.whole == (self.task == Task.THREAD)):
                 self.task = Task.NONE.value
-            if self.kept_off and self.wire_ok and not self.task:
+            if self.kept_off and self.whole and not self.task:
                 self.kept_off = False
         # A move that is under way goes on, and the task waits for its end.
         self.may_jog = not (self.task and self.standing)
         self.settled = not self.task
         self.may_return = self.task != Task.CLEAR
-        self.may_home = not (self.wire_ok and plc.in_job) or plc.dry_run
-        self.unthread_lamp = not (self.may_home or plc.homed)
+        self.may_home = not (self.whole and plc.in_job) or plc.dry_run
+        self.unthread_lamp = self.doubted or not (self.may_home or plc.homed)
 
     def _take_key(self, task: Task) -> None:
         plc, key = self.plc, f"{self.name}.{task}"
@@ -207,7 +219,7 @@ class Threading(Operation):
             self._watch_for_break()
         if not self.plc.running:
             return
-        if not self.wire_ok:
+        if not self.whole:
             if self.needed:
                 self.task = Task.THREAD.value
         elif self.needs_tool_off or (self.need == Need.OFF and not self.action):
@@ -218,14 +230,14 @@ class Threading(Operation):
         if self.cutting or self.probing or self.approaching:
             self.need = Need.ON.value
         in_the_cut = self.cutting or (self.retracing and self.need == Need.ON)
-        if self.at_work and not self.wire_ok:
+        if self.at_work and not self.whole:
             self.breaks += 1
             self._broke()
         self.at_work = (
-            self.wire_ok and self.plc.running and (in_the_cut or self.probing) and not self.task
+            self.whole and self.plc.running and (in_the_cut or self.probing) and not self.task
         )
         self.recall = (
-            not self.wire_ok and (in_the_cut or self.recall) and self.asked_for != "unthread"
+            not self.whole and (in_the_cut or self.recall) and self.asked_for != "unthread"
         )
 
     def _broke(self) -> None:

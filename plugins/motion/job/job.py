@@ -20,7 +20,7 @@ from softplc import (
 
 from ..course import Course
 from ..operation import Operation, opposites_of
-from ..pools import ACTION_DONE, CONTACT, SHIFT_X, SHIFT_Y, SHIFT_Z
+from ..pools import ACTION_DONE, SHIFT_X, SHIFT_Y, SHIFT_Z
 from .beginning import CannotBeginError, after_touches, check_backwards, row_of_line, row_of_pass
 from .start_point import StartPoint, same_place
 
@@ -46,11 +46,12 @@ class Job(StartPoint):
     ticket = _of_path(int, "ticket", "The number of that action")
     leg = _of_path(int, "leg", "The leg of the path that the job is on")
     distance_mm = _of_path(float, "distance_mm", "The place along the path", "mm")
-    speed_mm_s = _of_path(float, "speed_mm_s", "The speed along the path", "mm/s")
     approaching = _of_path(bool, "approaching", "The tool is on its way to the first move")
     returning = _of_path(bool, "returning", "A dry run is going back to its start point")
     action_done = ACTION_DONE
-    contact = CONTACT
+    collided = Input(
+        bool, source="planner.collided", default=False, delayed=True, doc="A contact stopped it"
+    )
     in_kerf = Input(
         bool, source="planner.in_kerf", default=False, delayed=True, doc="The wire is in a kerf"
     )
@@ -178,7 +179,7 @@ class Job(StartPoint):
         if self.returning:
             self.shift_x = self.shift_y = self.shift_z = 0.0
         elif self.approaching:
-            if self.contact and self.speed_mm_s > 0:
+            if self.collided:
                 self.uncut.trip()
         elif self.action_done == self.ticket and self.action["name"] in self.touches:
             self._keep_touch()

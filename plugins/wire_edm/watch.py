@@ -1,0 +1,242 @@
+"""Tells from the gap that the wire has broken, when its switch does not say so."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import Any
+
+from softplc import (
+    HOLD,
+    MAY_START,
+    Alarm,
+    Block,
+    Event,
+    Input,
+    Interlock,
+    Machine,
+    Output,
+    Program,
+    Variable,
+)
+
+from ..discharge import Condition, conditions_of
+from ..motion import ALL_CUT_MM, FEED_LIMIT, UNCUT_FROM, UNLIMITED_MM_S
+from .run import wire_diameter_mm
+
+# Lengths along the path, in wire radii.
+NEAR = 0.2
+MEMORY = 4.0
+PROOF = 0.5
+"""How far the wire may advance from a front without a spark."""
+
+LOADED = 0.1
+"""Of the condition's full current. Less may be stray sparks on the walls of an old kerf."""
+SMOOTHING_S = 0.03
+THIN = 0.25
+THIN_GRAZE = 0.7
+"""Of the recent work for each millimetre. A graze is too short to thin out as far as an exit."""
+FULL_WIDTH = 0.3
+"""Of the table's work for each millimetre. A skim pass takes much less."""
+TURN, REVERSAL = math.radians(20), math.radians(135)
+SILENT_S = 3.0
+SHORT_OF_END_MM = 0.004
+CLOSING_S = 0.03
+UNSAVED_MM = 0.25
+"""What may have been cut between the last save and a loss of power."""
+
+
+class WireWatch(Block):
+    """Stops the job when the sparks end although there must still be metal ahead of the wire.
+
+    The charge that a millimetre takes is in proportion to the width of the front. Where a wire
+    leaves the metal, that width shrinks to nothing over one wire radius. Sparks that end at full
+    width mean that the wire is gone, unless the path has turned away from the metal there.
+    """
+
+    role_name = "wire_watch"
+
+    whole = Input(bool, source="wire.whole", doc="The wire's switch is closed")
+    taut = Input(
+        bool, source="tension.steady", default=False, doc="A load cell shows that there is a wire"
+    )
+    met_metal = Input(bool, source="wire_dry_run.met_metal", default=True, delayed=True)
+    measuring = Input(bool, source="gap.measuring", default=False)
+    open_share = Input(float, source="gap.open_share", default=1.0)
+    spark_share = Input(float, source="gap.spark_share", default=0.0)
+    current_a = Input(float, unit="A", source="gap.current_a", default=0.0)
+    condition = Input(str, source="generator.condition", default="", delayed=True)
+    action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
+    cutting = Input(bool, source="path.cutting", delayed=True)
+    feed_held = Input(bool, source="path.feed_held", delayed=True)
+    distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
+    leg_end_mm = Input(float, unit="mm", source="path.leg_end_mm", delayed=True)
+    x = Input(float, unit="mm", source="path.x", delayed=True)
+    y = Input(float, unit="mm", source="path.y", delayed=True)
+
+    doubted = Output(
+        bool, safe=HOLD, retain=True, doc="The wire's switch is not believed until it has opened"
+    )
+    uncut_from_mm = Output(
+        float, unit="mm", safe=ALL_CUT_MM, pool=UNCUT_FROM, doc="Where the wire was lost"
+    )
+    feed_limit_mm_s = Output(
+        float,
+        unit="mm/s",
+        safe=UNLIMITED_MM_S,
+        pool=FEED_LIMIT,
+        doc="Keeps a cut from ending while its sparks are overdue",
+    )
+    proved = Interlock(
+        "The wire's switch has not been seen to open; take the wire off (wire.cut)",
+        guards=[MAY_START],
+        remedy="Take the wire off. If the switch then stays closed, mend it",
+    )
+    vanished = Alarm(
+        "The wire seems to be broken, although its switch is closed",
+        remedy="Take the wire off and see that its switch opens; then reset and press start",
+    )
+
+    in_metal = Variable(False)
+    """There is metal just beyond `front_mm`."""
+    unproved = Variable(False)
+    """The wire was to be taken off, and neither its switch nor a spark has said anything since."""
+    fresh_work = Variable(False)
+    """There is no old kerf yet, so even the first spark is no stray one."""
+    front_mm = Variable(0.0)
+    """The furthest place at which it has sparked."""
+    entered_mm = Variable(0.0)
+    leeway_mm = Variable(0.0)
+    leg_ends_mm = Variable(0.0)
+    sparked_with = Variable("")
+    trail: Variable[list[list[float]]] = Variable([])
+    """Two recent places, each as its distance, X and Y, and then the front."""
+    load_share = Variable(0.0)
+    work = Variable(0.0)
+    """Seconds of full current for each millimetre, just behind the front."""
+    usual_work = Variable(0.0)
+    most_charge = Variable(0.0)
+    """For each millimetre, anywhere in this job."""
+    silent_s = Variable(0.0)
+
+    radius_mm: float
+    thickness_mm: float
+    conditions: dict[str, Condition]
+    full_a: dict[str, float]
+    """Each condition's mean current when every pulse sparks at once."""
+
+    def setup(self, machine: Machine) -> None:
+        self.radius_mm, self.thickness_mm = wire_diameter_mm(machine, self) / 2, 0.0
+        self.conditions = conditions_of(machine)
+        self.full_a = {
+            name: row.current_a * row.on_time_us / (row.on_time_us + row.off_time_us)
+            for name, row in self.conditions.items()
+        }
+        # A recording made without this block may begin in the middle of a cut.
+        self.proved, self.uncut_from_mm, self.feed_limit_mm_s = True, ALL_CUT_MM, UNLIMITED_MM_S
+
+    def load(self, program: Program) -> None:
+        self.thickness_mm = program.setup.get("thickness_mm", 0.0)
+
+    def changed(self, event: Event) -> None:
+        if event == Event.START:
+            self._leave_metal()
+            self.fresh_work, self.unproved, self.most_charge = not self.met_metal, False, 0.0
+        elif event == Event.RESTORE:
+            self.leeway_mm = UNSAVED_MM
+        self.silent_s = 0.0
+
+    def scan(self, dt: float) -> None:
+        plc, self.feed_limit_mm_s = self.plc, UNLIMITED_MM_S
+        if not self.whole or self.taut:
+            if self.doubted or self.trail or self.unproved:
+                self._leave_metal()
+                self.doubted = self.unproved = False
+            self.fresh_work = self.fresh_work and not self.met_metal
+        elif self.cutting and plc.running and not self.doubted:
+            self._watch(dt)
+        elif self.action and self.action["name"] == "unthread" and not plc.dry_run:
+            self._leave_metal()
+            self.unproved = True
+        self.proved = not self.doubted
+        self.uncut_from_mm = self.front_mm if self.doubted else ALL_CUT_MM
+
+    def _leave_metal(self) -> None:
+        self.in_metal, self.trail, self.silent_s = False, [], 0.0
+        self.load_share = self.work = self.usual_work = 0.0
+
+    def _watch(self, dt: float) -> None:
+        if self.leg_end_mm != self.leg_ends_mm:
+            self.leg_ends_mm = self.leg_end_mm
+            if self.unproved or self.distance_mm > self.front_mm + PROOF * self.radius_mm:
+                self._leave_metal()
+                self.front_mm = self.distance_mm
+        seen = self.measuring and self.plc.fresh
+        if seen and self.spark_share:
+            self._spark(dt)
+        elif self.in_metal or self.unproved:
+            self._await_spark(dt, silent=seen and self.open_share == 1)
+        elif self.trail and self.distance_mm > self.front_mm + PROOF * self.radius_mm:
+            self._leave_metal()
+
+    def _spark(self, dt: float) -> None:
+        here, radius_mm = self.distance_mm, self.radius_mm
+        self.unproved, self.silent_s, self.sparked_with = False, 0.0, self.condition
+        if not self.trail:
+            self.front_mm = self.entered_mm = here
+            self.trail = [[here, self.x, self.y]] * 3
+        full_a, gone = self.full_a[self.condition], max(here - self.front_mm, 0.0) / radius_mm
+        load = max(self.current_a, 0.0) / full_a
+        self.load_share += (load - self.load_share) * min(1.0, dt / SMOOTHING_S)
+        self.work = self.work * math.exp(-gone / NEAR) + load * dt / (NEAR * radius_mm)
+        if self.load_share > LOADED or self.fresh_work:
+            self.fresh_work = False
+            self.usual_work = max(self.work, self.usual_work * math.exp(-gone / MEMORY), 1e-9)
+            self.most_charge = max(self.most_charge, self.usual_work * full_a)
+        if gone:
+            before, recent, _ = self.trail
+            front = [here, self.x, self.y]
+            onward = here - recent[0] > PROOF * radius_mm
+            self.trail = [recent, front, front] if onward else [before, recent, front]
+            self.front_mm, self.leeway_mm = here, 0.0
+        thin = THIN if self.front_mm - self.entered_mm > 2 * radius_mm else THIN_GRAZE
+        self.in_metal = 0 < thin * self.usual_work <= self.work
+
+    def _await_spark(self, dt: float, *, silent: bool) -> None:
+        here, front_mm = self.distance_mm, self.front_mm + self.leeway_mm
+        last_mm = self.leg_end_mm - SHORT_OF_END_MM
+        if front_mm > last_mm - SHORT_OF_END_MM:
+            return
+        # A start hole can be of any size, so an unproved wire has until the end of its cut.
+        due_mm = min(front_mm + PROOF * self.radius_mm, last_mm) if self.in_metal else last_mm
+        if self.leg_end_mm - here < 1:
+            self.feed_limit_mm_s = max(self.leg_end_mm - here, SHORT_OF_END_MM) / max(
+                CLOSING_S, 4 * dt
+            )
+        if not silent:
+            return
+        if self.in_metal and here >= front_mm and not self.feed_held:
+            self.silent_s += dt
+        if here < due_mm and self.silent_s < SILENT_S:
+            return
+        if not self.in_metal:
+            self._doubt("its switch did not open when it was taken off, and this cut met no metal")
+        elif self._turned_away():
+            self._leave_metal()
+        else:
+            self._doubt(f"the sparks ended at once, {self.front_mm:.3f} mm along the path")
+
+    def _turned_away(self) -> bool:
+        """Back into its own kerf, or off a wall that it was only skimming."""
+        before, _, front = (complex(x, y) for _, x, y in self.trail)
+        turn = abs(cmath.phase((complex(self.x, self.y) - front) * (front - before).conjugate()))
+        if turn < TURN and self.condition == self.sparked_with:
+            return False
+        speed = self.conditions[self.sparked_with].speed_mm2_min
+        full_work = self.most_charge / self.full_a[self.sparked_with]
+        full_work = max(full_work, 60 * self.thickness_mm / speed) if speed else math.inf
+        return turn > REVERSAL or self.usual_work < FULL_WIDTH * full_work
+
+    def _doubt(self, why: str) -> None:
+        self.doubted = True
+        self.vanished.trip(why)
