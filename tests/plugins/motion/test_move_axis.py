@@ -130,3 +130,33 @@ def test_after_a_power_loss_it_must_be_homed_and_the_move_is_not_taken_up(make):
     sim.plant.set_fault("power_loss", False)
     sim.wait(2)
     assert (sim["axis.lift.homed"], sim.truth("axis.lift.position")) == (False, place)
+
+
+@pytest.mark.parametrize(
+    ("fault", "in_move", "alarm"),
+    [
+        ("stuck:lift.feedback", True, "unfinished"),
+        ("jam:lift", True, "unfinished"),
+        ("noise:lift.enabled=0.5", True, "dropped"),
+        ("stuck:lift.moving=1", False, "restless"),
+        ("stuck:lift.feedback=2", False, "lost"),
+        ("stuck:lift.alarm_code=32", False, "faulted"),
+    ],
+)
+def test_a_false_status_or_count_ends_in_an_alarm_within_seconds(make, fault, in_move, alarm):
+    sim = make()
+    if in_move:
+        go(sim, 40.0)
+        sim.wait(0.3)
+    sim.plant.inject_now(fault)
+    sim.until("plc.fault", 3.5)
+    assert sim[f"axis.lift.{alarm}"]
+    assert sim["axis.lift.homed"] == (alarm not in ("unfinished", "lost"))
+
+
+def test_a_drive_that_forgets_its_home_stops_a_running_job(make):
+    sim = make()
+    sim.press("start")
+    sim.plant.inject_now("stuck:lift.referenced=0")
+    sim.until("plc.fault", 0.5)
+    assert "forgotten its home" in sim["plc.message"]
