@@ -1,5 +1,6 @@
 PYTHON ?= python3
 FUZZ_S ?= 180
+SEEDS ?= 0-9999
 BIN := .venv/bin
 RUNS := .venv/has-plot
 READY := .venv/has-dev
@@ -26,8 +27,9 @@ test: $(READY)
 	$(BIN)/pytest -n auto
 
 campaign: $(READY)
-	PYTHONPATH=tests $(BIN)/python -m campaign --runs 1000
-	PYTHONPATH=tests $(BIN)/python -m campaign --keys --runs 40
+	PYTHONPATH=tests $(BIN)/python -m campaign --guards
+	PYTHONPATH=tests $(BIN)/python -m campaign --seeds $(SEEDS)
+	PYTHONPATH=tests $(BIN)/python -m campaign.key_trial
 	PYTHONPATH=tests $(BIN)/python -m campaign.kills --kills 50
 
 day: $(READY)

@@ -6,17 +6,22 @@ from softplc.core.states import State
 from softplc.sim.lockstep import Lockstep
 
 GLANCE_S = 0.02
-REACTION_S = 0.5
-PATIENCE_S = 15.0
-"""How long a refused start or reset is tried again."""
 MAX_WAIT_S = 120.0
 """How long a running job may stand, when nothing says that it will go on by itself."""
-MAX_FAULTS_IN_ONE_PLACE = 3
-MAX_SAME_PROMPTS = 50
-"""A pause that comes back this often, with nothing gained, is not one that start can end."""
+MAX_PROMPTS_IN_ONE_PLACE = 50
+"""Pauses that come back this often, with nothing gained, are not ones that start can end."""
+STEADY_S = 10.0
+"""A job that has run for this long without a fault has got over the last one."""
 
 
 class Operator:
+    reaction_s = 0.5
+    patience_s = 15.0
+    """How long a refused start or reset is tried again."""
+    max_faults_in_one_place = 3
+    max_faults_in_a_row = 10
+    """A broken sensor may let the job creep on from each reset to the next fault."""
+
     def __init__(self, simulation: Lockstep) -> None:
         self.sim = simulation
         self.plc = simulation.controller.plc
@@ -24,8 +29,9 @@ class Operator:
         self._started = self.plc.in_job
         self._cut_anything = False
         self._best_progress = 0.0
-        self._faults_here = 0
-        self._prompt, self._same_prompts = ("", 0.0), 0
+        self._faults_here = self._faults_in_a_row = 0
+        self._ran_until_h = self.plc.running_h
+        self._prompted_at, self._prompts = 0.0, 0
         self._stands_at, self._stands_since_s = 0.0, simulation.time_s
 
     def work(self, limit_s: float, max_wait_s: float = MAX_WAIT_S) -> None:
@@ -47,7 +53,7 @@ class Operator:
                 self._give_up(f"Stopped at the time limit of {limit_s:g} s{waiting}")
         # The machine comes to rest in view.
         self.plant.cancel_faults()
-        self.sim.wait(REACTION_S if self.plc.complete else 2 * REACTION_S)
+        self.sim.wait(self.reaction_s if self.plc.complete else 2 * self.reaction_s)
 
     def _standing_s(self) -> float:
         """For how long the job has waited in one place, with no end in view."""
@@ -69,42 +75,51 @@ class Operator:
         if not self.sim.powered or (self._started and not self.plant.bench.attended):
             return False
         if self.plc.fault:
-            if self.plc.progress > self._best_progress + 0.1:
-                self._best_progress, self._faults_here = self.plc.progress, 0
-            self._faults_here += not injected
-            return self._faults_here <= MAX_FAULTS_IN_ONE_PLACE and self._insist("reset")
+            return self._worth_a_reset(injected) and self._insist("reset", self.reaction_s)
         if self._started and not self.plc.in_job:
             # A job that lost its power before it was first saved has cut nothing, and starts again.
             self._started = self.plc.complete
             return self.plc.complete or not self._cut_anything
-        prompt = self.plc.message, self.plc.progress
-        self._prompt, self._same_prompts = (
-            prompt,
-            (self._same_prompts + 1) * (prompt == self._prompt),
-        )
-        if self._same_prompts > MAX_SAME_PROMPTS:
+        if self.plc.progress > self._prompted_at:
+            self._prompted_at, self._prompts = self.plc.progress, 0
+        self._prompts += 1
+        if self._prompts > MAX_PROMPTS_IN_ONE_PLACE:
             return False
         if any("cmd.go_start" in reason for reason in self.plc.unmet("start")) and self.plc.homed:
             self.sim.press("go_start")
-        pause_s = REACTION_S if self._started else GLANCE_S
+        pause_s = self.reaction_s if self._started else GLANCE_S
         return self._insist("home" if self.plc.state == State.IDLE else "start", pause_s)
 
-    def _insist(self, command: str, pause_s: float = REACTION_S) -> bool:
+    def _worth_a_reset(self, injected: bool) -> bool:
+        """A fault that was injected for a time will end, so it is not held against the job."""
+        if self.plc.progress > self._best_progress + 0.1:
+            self._best_progress, self._faults_here = self.plc.progress, 0
+            if (self.plc.running_h - self._ran_until_h) * 3600 > STEADY_S:
+                self._faults_in_a_row = 0
+        self._ran_until_h = self.plc.running_h
+        self._faults_here += not injected
+        self._faults_in_a_row += not injected
+        return (
+            self._faults_here <= self.max_faults_in_one_place
+            and self._faults_in_a_row <= self.max_faults_in_a_row
+        )
+
+    def _insist(self, command: str, pause_s: float) -> bool:
         """Presses a button until the state changes."""
-        state, deadline_s = self.plc.state, self.sim.time_s + PATIENCE_S
+        state, deadline_s = self.plc.state, self.sim.time_s + self.patience_s
         while self.plc.state == state and self.sim.powered:
             if self.plant.disturbed:
-                deadline_s = self.sim.time_s + PATIENCE_S
+                deadline_s = self.sim.time_s + self.patience_s
             if self.sim.time_s > deadline_s:
                 return False
             self.sim.wait(pause_s)
             # A start that is plainly barred is pressed only at the last, to hear the reason.
             barred = command == "start" and not self.plc.may_start
             if self.plc.state == state:
-                if barred and self.sim.time_s < deadline_s - REACTION_S:
+                if barred and self.sim.time_s < deadline_s - self.reaction_s:
                     self.sim.step()
                 else:
                     self.sim.press(command)
                 self.sim.until(lambda: not (self.plc.resetting and self.sim.powered))
-            pause_s = min(2 * pause_s, 4 * REACTION_S)
+            pause_s = min(2 * pause_s, 4 * self.reaction_s)
         return True

@@ -286,10 +286,27 @@ DAYS = {"wire_slow": WireDay, "wire_fast": WireDay, "sinker_cnc": SinkerDay}
 
 
 def run_one(case):
+    kind, name, seed = case
     try:
-        return case, DAYS[case[0]](*case).run(), ""
+        return name, seed, kind(name, seed).run(), ""
     except ViolationError as error:
-        return case, 0.0, str(error)
+        return name, seed, 0.0, str(error)
+
+
+def run_all(kinds, seeds, workers):
+    """Runs each machine's kind of trial with every seed, prints the counts, and exits."""
+    cases = [(kind, name, seed) for seed in seeds for name, kind in kinds.items()]
+    errors_mm = {name: [] for name in kinds}
+    with multiprocessing.Pool(workers) as pool:
+        for name, seed, off_mm, failure in pool.imap_unordered(run_one, cases):
+            if failure:
+                print(f"FAILED {name} seed {seed}: {failure}", flush=True)
+            else:
+                errors_mm[name].append(off_mm)
+    for name, passed in errors_mm.items():
+        worst_um = max(passed, default=math.nan) * 1000
+        print(f"{name}: {len(passed)} of {len(seeds)} passed, parts within {worst_um:.1f} um")
+    sys.exit(any(len(passed) < len(seeds) for passed in errors_mm.values()))
 
 
 @click.command()
@@ -298,18 +315,7 @@ def run_one(case):
 @click.option("--machine", "machines", multiple=True, default=list(DAYS))
 @click.option("--workers", type=int)
 def main(seeds, first_seed, machines, workers):
-    cases = [(name, first_seed + seed) for seed in range(seeds) for name in machines]
-    errors_mm = {name: [] for name in machines}
-    with multiprocessing.Pool(workers) as pool:
-        for (name, seed), off_mm, failure in pool.imap_unordered(run_one, cases):
-            if failure:
-                print(f"FAILED {name} seed {seed}: {failure}", flush=True)
-            else:
-                errors_mm[name].append(off_mm)
-    for name, passed in errors_mm.items():
-        worst_um = max(passed, default=math.nan) * 1000
-        print(f"{name}: {len(passed)} of {seeds} days passed, parts within {worst_um:.1f} um")
-    sys.exit(any(len(passed) < seeds for passed in errors_mm.values()))
+    run_all({name: DAYS[name] for name in machines}, range(first_seed, first_seed + seeds), workers)
 
 
 if __name__ == "__main__":

@@ -1,55 +1,139 @@
-"""A small job for each shipped machine, with where its tool may be while it cuts."""
+"""A tiny job for each shipped machine, and the part that it must make, worked out by hand."""
 
+import cmath
+import functools
 import math
+import tempfile
+from pathlib import Path
 from typing import NamedTuple
+
+from softplc import load_machine
+
+PROFILES = Path(__file__).parent / "profiles"
+TRAVEL_MM = 6
+"""Each way. A whole travel would put the limit switches out of the reach of a short run."""
+
+
+class Cavity(NamedTuple):
+    """Its walls are measured half way down, from its centre."""
+
+    centre: complex
+    depth_mm: float
+    orbit_mm: float
+    """The furthest that the electrode may stand from the centre."""
+    wall_mm: float
+    turned_deg: float = 0.0
 
 
 class Job(NamedTuple):
+    machine: str
     text: str
-    options: dict
-    tolerance_mm: float = 0.005
-    path: list | None = None
-    """A wire's corners on the bottom face, worked out by hand."""
-    depth_mm: float | None = None
+    thickness_mm: float | None = None
+    path: tuple[complex, ...] = ()
+    """A wire's corners, on the stock's bottom face."""
+    cavity: Cavity | None = None
+    overrides: tuple[str, ...] = ()
+    tolerance_mm: float = 0.02
+
+    def changed(self, *overrides):
+        return self._replace(overrides=self.overrides + overrides)
+
+    def with_floats(self):
+        """The same, on devices whose analogue readings are float32."""
+        devices = prepared(self)[0].devices.values()
+        return self.changed(
+            *(
+                f"devices.{d.name}.profile={PROFILES}/float_{d.settings.profile}.yaml"
+                for d in devices
+            )
+        )
 
 
-def _wire(size, thickness, tolerance_mm=0.005):
-    """A lead, then a closed contour with a sharp corner and an arc."""
-    a, b = 0.5 * size, size
-    text = f"G92X0Y0\nG01X{a:.4f}\nY{-a:.4f}\nG03X{b:.4f}Y0I0J{a:.4f}\nG01X{a:.4f}\nM02\n"
-    turns = [math.pi / 2 * step / 60 for step in range(61)]
-    arc = [(a + a * math.sin(turn), -a * math.cos(turn)) for turn in turns]
-    return Job(text, {"thickness": thickness}, tolerance_mm, [(0, 0), (a, 0), *arc, (a, 0)])
+@functools.cache
+def prepared(job):
+    machine = load_machine(job.machine, job.overrides)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "job").write_text(job.text)
+        options = {"thickness": job.thickness_mm} if job.thickness_mm else {}
+        return machine, machine.load_program(path, **options)
 
 
-def _punch():
-    """A tapered square with an offset of 0.15 mm, cut in a subprogram."""
-    text = "H001=0.15;G92X0Y0;G41H001;G52A2.;G01X0.9;M98P1;G40G50;G01X0Y0;M02;"
-    text += "N0001;Y0.4;X1.7;Y-0.4;X0.9;Y0;M99;"
-    corners = [(0.9, 0.4), (1.7, 0.4), (1.7, -0.4), (0.9, -0.4)]
-    rolls = [
-        (x + 0.15 * math.cos(angle), y + 0.15 * math.sin(angle))
-        for quarter, (x, y) in enumerate(corners)
-        for angle in (math.pi * (1 - (quarter + step / 20) / 2) for step in range(21))
-    ]
-    path = [(0, 0), (0.75, 0), *rolls, (0.75, 0)]
-    return Job(text, {"thickness": 2.0, "dialect": "sodick"}, path=path)
+def _arc(centre, start, turn_deg, chords=8):
+    step = cmath.rect(1, math.radians(turn_deg) / chords)
+    return tuple(centre + (start - centre) * step**n for n in range(chords + 1))
 
 
-def _cavity():
-    text = (
-        "version: 1\ncycle: cavity\nelectrode: copper\nworkpiece: steel\n"
-        "size_mm: [2, 2]\ndepth_mm: 0.15\nundersize_mm: 0.09\nra_um: 3.2\n"
+def _shortened(axes):
+    return tuple(
+        override
+        for axis in axes
+        for override in (
+            f"blocks.axis.{axis}.travel=[-{TRAVEL_MM}, {TRAVEL_MM}]",
+            f"plant.axis.{axis}.limits=[-{TRAVEL_MM + 2}, {TRAVEL_MM + 2}]",
+        )
     )
-    return Job(text, {}, depth_mm=0.15)
+
+
+def _hook(machine, axes, a, thickness_mm, hole_mm):
+    """A line, a quarter circle and a sharp corner, from a start hole that just takes the wire."""
+    text = f"G92X0Y0\nG01X{2 * a:.4f}\nG03X{3 * a:.4f}Y{a:.4f}I0J{a:.4f}\nG01X{4 * a:.4f}\nM02\n"
+    path = 0j, *_arc(complex(2 * a, a), 2 * a, 90), complex(4 * a, a)
+    overrides = *_shortened(axes), f"plant.stock.start_hole_mm={hole_mm}"
+    return Job(machine, text, thickness_mm, path, overrides=overrides)
+
+
+def _burn(machine, axes, text, centre, orbit_mm, turned_deg=0.0):
+    """A round electrode sinks 0.04 mm. The gap of C106 rounds the edge of so shallow a floor."""
+    diameter_mm, gap_mm, depth_mm = 1.2, 0.0508, 0.04
+    wall_mm = diameter_mm / 2 + orbit_mm + math.sqrt(gap_mm**2 - (gap_mm - depth_mm / 2) ** 2)
+    overrides = (
+        *_shortened(axes),
+        f"plant.stock.diameter_mm={diameter_mm}",
+        "plant.tank.fills_in_s=0.6",
+        "programs.start_height_mm=0.3",
+        "blocks.orbit.rpm=60",
+    )
+    cavity = Cavity(centre, depth_mm, orbit_mm, wall_mm, turned_deg)
+    return Job(machine, text, cavity=cavity, overrides=overrides)
 
 
 JOBS = {
-    "wire_fast": _wire(1.2, 1.0),
-    "wire_slow": _punch(),
-    "wire_5axis": _wire(1.2, 2.0),
-    "wire_micro": _wire(0.3, 0.5),
-    "wire_rtu": _wire(1.2, 2.0, tolerance_mm=0.010),
-    "sinker": _cavity(),
-    "sinker_cnc": _cavity(),
+    job.machine: job
+    for job in (
+        _hook("wire_fast", "xyuv", 0.1, 0.5, 0.26),
+        _hook("wire_slow", "xyzuv", 0.1, 0.5, 0.34),
+        # The table turns one way, so the wire goes the other way over the stock.
+        _hook("wire_5axis", "xyzuv", 0.1, 0.5, 0.26)._replace(
+            text="G92X5.Y0\nG01X5.2\nG01C-2.\nM02\n", path=(5 + 0j, *_arc(0j, 5.2, 2))
+        ),
+        _hook("wire_micro", "xyuv", 0.03, 0.3, 0.06),
+        _hook("wire_rtu", "xy", 0.1, 0.5, 0.26),
+        _burn("sinker", "z", "C106;G141 R0.03;G01 Z-0.04 M04;M02;", 0j, 0.03),
+        # The second stage reverses the polarity.
+        _burn(
+            "sinker_cnc",
+            "xyz",
+            "G00 X0.2 Y0.1 C2.;C106;M77;G01 Z-0.015;M76;G01 Z-0.04 M04;M02;",
+            0.2 + 0.1j,
+            0.0,
+            2.0,
+        ),
+    )
 }
+
+_CAVITY = (
+    "version: 1\ncycle: cavity\nsize_mm: [2, 2]\ndepth_mm: 0.15\nundersize_mm: 0.09\nra_um: 3.2\n"
+)
+_CONTOUR = "G92X0Y0\nG01X0.6\nY-0.6\nG03X1.2Y0I0J0.6\nG01X0.6\nM02\n"
+_CORNERS = 0j, 0.6 + 0j, *_arc(0.6 + 0j, 0.6 - 0.6j, 90, 30), 0.6 + 0j
+LONGER_JOBS = {
+    job.machine: job
+    for job in (
+        Job("wire_fast", _CONTOUR, 1.0, _CORNERS, tolerance_mm=0.005),
+        Job("wire_5axis", _CONTOUR, 2.0, _CORNERS, tolerance_mm=0.005),
+        Job("wire_rtu", _CONTOUR, 2.0, _CORNERS, tolerance_mm=0.010),
+        Job("sinker", _CAVITY, cavity=Cavity(0j, 0.15, 0.09, 1.0), tolerance_mm=0.005),
+        Job("sinker_cnc", _CAVITY, cavity=Cavity(0j, 0.15, 0.09, 1.0), tolerance_mm=0.005),
+    )
+}
+"""These take several seconds, and the machines are just as shipped."""

@@ -8,11 +8,13 @@ import cmath
 import math
 import random
 
-from campaign.day import TOLERANCE_MM, SinkerDay, WireDay
-from campaign.inspector import STILL_MM, Inspector, ViolationError
-from campaign.jobs import Job
+import click
+
+from campaign.day import TOLERANCE_MM, SinkerDay, WireDay, run_all
+from campaign.inspector import Inspector, ViolationError
+from campaign.jobs import Cavity, Job
 from campaign.keys import SWITCHES, commands_of, writes
-from campaign.trial import faults_of
+from campaign.script import RECOVERABLE, faults_of
 
 MACHINES = {
     "wire_slow": WireDay,
@@ -22,6 +24,7 @@ MACHINES = {
 }
 BURSTS_IN_THE_JOB = 5
 PATIENCE_S = 150
+STILL_MM = 0.001
 RINGS_S = 0.03
 """A slide that has stood for this long is not merely at the turn of a swing."""
 
@@ -41,12 +44,16 @@ class KeyTrial:
             complex(*block["at"]),
             cmath.rect(1, math.radians(block["angle_deg"])),
         )
-        path = [self.zero + self.turn * at for at in self.day.corners]
-        job = Job("", {}, 0.2, [(at.real, at.imag) for at in path], self.day.depth_mm)
+        if self.is_wire:
+            # The wire runs beside the drawing's lines, by its radius and the gap.
+            path = tuple(self.zero + self.turn * at for at in self.day.corners)
+            job = Job(name, "", path=path, tolerance_mm=0.2)
+        else:
+            cavity = Cavity(self.zero + self.turn * (7 + 5j), self.day.depth_mm, 0.13, 0.75)
+            job = Job(name, "", cavity=cavity, tolerance_mm=0.01)
         self.inspector = Inspector(sim.plant, job)
-        self.inspector.commanded()
         self.breaks_allowed, self.on_the_job = 0, False
-        self.rests_at, self.rests_since_s = self._place(), 0.0
+        self.rests_at, self.rests_since_s = self.inspector.place(), 0.0
         self.line_reached, self.backwards = 0, False
 
     def run(self):
@@ -67,7 +74,6 @@ class KeyTrial:
         self.carry_on(math.inf)
         self.burst()
         sim.wait(1.0)
-        self.inspector.finish()
         if (off_mm := self.day.error_mm(sim.plant.measure())) > TOLERANCE_MM:
             self.fail(f"the complete part is {off_mm * 1000:.1f} um from the drawing")
         return off_mm
@@ -75,19 +81,15 @@ class KeyTrial:
     # The checks, which read the plant
 
     def watch(self):
+        self.inspector.hear(self.sim)
         self.inspector()
-        if self.sim.truth("stock.collisions"):
-            self.fail("a collision")
         if self.is_wire and self.sim.truth("wire.breaks") > self.breaks_allowed:
             self.fail("a broken wire")
         if self._has_moved(self.rests_at, STILL_MM / 4):
-            self.rests_at, self.rests_since_s = self._place(), self.sim.time_s
-
-    def _place(self):
-        return [position.read() for position in self.inspector.positions]
+            self.rests_at, self.rests_since_s = self.inspector.place(), self.sim.time_s
 
     def _has_moved(self, since, by_mm):
-        return math.dist(since, self._place()) > by_mm
+        return math.dist(since, self.inspector.place()) > by_mm
 
     def fail(self, what):
         raise ViolationError(f"{what}, by {self.sim.time_s:.3f} s")
@@ -106,7 +108,9 @@ class KeyTrial:
             self.use(self.deck.pop())
 
     def disturb(self):
-        fault = self.draw.choice([*faults_of(self.sim.plant), *["power_loss", "estop"] * 3])
+        known = faults_of(self.sim.plant)
+        kinds = [*sorted(known.keys() & RECOVERABLE), "power_loss", "estop"]
+        fault = self.draw.choice(known[self.draw.choice(kinds)])
         self.breaks_allowed += fault == "wire_break"
         fault += f"+{10 ** self.draw.uniform(-2, 0):.3f}"
         self.script.append(f"{fault}@{self.sim.time_s:.3f}")
@@ -120,7 +124,7 @@ class KeyTrial:
         if key in ("cmd.start", "planner.work_removed") and not (self.on_the_job and sim.powered):
             return
         sim.step(5)
-        before, settled = self._place(), sim.time_s > self.rests_since_s + RINGS_S
+        before, settled = self.inspector.place(), sim.time_s > self.rests_since_s + RINGS_S
         idle = settled and not (sim["planner.moving"] or sim["plc.running"])
         values, heard = writes(key, self.draw), len(sim.notices)
         self.script.append(f"{values}@{sim.time_s:.3f}")
@@ -257,3 +261,16 @@ class KeyTrial:
             if "barred" in sim["plc.message"]:
                 self.free_the_tool()
             self.press("cmd.start", 0.3)
+
+
+@click.command()
+@click.option("--seeds", default=10)
+@click.option("--first-seed", default=0)
+@click.option("--machine", "machines", multiple=True, default=list(MACHINES))
+@click.option("--workers", type=int)
+def main(seeds, first_seed, machines, workers):
+    run_all(dict.fromkeys(machines, KeyTrial), range(first_seed, first_seed + seeds), workers)
+
+
+if __name__ == "__main__":
+    main()

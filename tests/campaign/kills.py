@@ -8,8 +8,9 @@ from pathlib import Path
 
 import click
 
+from campaign.jobs import LONGER_JOBS
 from campaign.rig import Rig
-from campaign.trial import SAME_PART_MM, difference_mm, part_of, undisturbed
+from campaign.same_part import SAME_PART_MM, off_undisturbed_mm
 from softplc.scan.retention.store import decode_state
 
 VICTIMS = (["scan"], ["service"], ["scan", "service"])
@@ -40,8 +41,7 @@ def cut_with_kills(folder, name, draw, kills):
             time.sleep(0.3)
         rig.until("plc.complete")
     assert not rig.plant.violations
-    rig.inspector.finish()
-    off_mm = difference_mm(part_of(rig.plant), undisturbed(name)[1])
+    off_mm = off_undisturbed_mm(rig.plant, LONGER_JOBS[name])
     assert off_mm <= SAME_PART_MM
     return made, sparked_s, aged_s, off_mm
 

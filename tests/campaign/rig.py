@@ -12,8 +12,7 @@ import urllib.request
 from pathlib import Path
 
 from campaign.inspector import Inspector
-from campaign.jobs import JOBS
-from campaign.trial import prepared
+from campaign.jobs import LONGER_JOBS, prepared
 from softplc.sim.plant import Plant
 from softplc.sim.server import PlantServer
 
@@ -53,15 +52,16 @@ class WatchedPlant(Plant):
 class Rig:
     def __init__(self, folder, name="wire_fast"):
         self.folder, self.name, self.process = folder, name, None
-        machine, program = prepared(name)
+        job = LONGER_JOBS[name]
+        machine, program = prepared(job)
         self.plant = WatchedPlant(machine, program.setup)
-        self.inspector = self.plant.inspector = Inspector(self.plant, JOBS[name])
+        self.inspector = self.plant.inspector = Inspector(self.plant, job)
         self.server = PlantServer(self.plant, relocate=True)
-        self.flags = [f"--{key}={value}" for key, value in JOBS[name].options.items()]
+        self.flags = [f"--thickness={job.thickness_mm}"] if job.thickness_mm else []
         for device in machine.devices.values():
             port = self.server.bound[device.settings.host, device.settings.port][1]
             self.flags.append(f"--set=devices.{device.name}.port={port}")
-        (folder / "job").write_text(JOBS[name].text)
+        (folder / "job").write_text(job.text)
 
     def __enter__(self):
         self.lifeline, theirs = socket.socketpair()

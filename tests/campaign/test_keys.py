@@ -35,5 +35,5 @@ def test_it_catches_a_contact_stop_that_has_been_wired_out():
     trial.sim.watchers.append(trial.watch)
     trial.set_up()
     trial.sim["cmd.dry_run"] = True
-    with pytest.raises(ViolationError, match="a collision"):
+    with pytest.raises(ViolationError, match="driven into the work"):
         trial.press("cmd.start", 30)

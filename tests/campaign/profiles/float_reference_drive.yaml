@@ -1,0 +1,7 @@
+version: 1
+extends: reference_drive
+title: Its readings are floats, which can be not a number
+
+channels:
+  inputs:
+    feedback: {type: float32, scale: 1}
