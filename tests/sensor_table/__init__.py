@@ -1,0 +1,1 @@
+"""Makes each input of each shipped profile fail in simulation, and tabulates what noticed it."""

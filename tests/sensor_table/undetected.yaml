@@ -1,0 +1,1 @@
+delta_vfd_b: x
