@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from campaign.inspector import FIRE_RISK
+from campaign.inspector import BAD_PART, COLLISION, FIRE_RISK, OFF_PATH, UNCOMMANDED
 from campaign.jobs import JOBS
-from campaign.script import Fault
+from campaign.script import Fault, Key
 from campaign.trial import Trial, rehearse
 
 
@@ -12,7 +12,7 @@ class Guard(NamedTuple):
     machine: str
     off: tuple[str, ...]
     """The overrides that switch it off."""
-    script: tuple[Fault, ...]
+    script: tuple[Fault | Key, ...]
     """Its times count from the first spark."""
     violation: str
 
@@ -28,5 +28,38 @@ GUARDS = {
         ("blocks.pump.wire={level_ok: true, flow_ok: true}",),
         (Fault(0.1, "low_level", 0.6),),
         FIRE_RISK,
+    ),
+    "the check on frozen gap readings": Guard(
+        "sinker",
+        ("blocks.gap.checks_off=[frozen]",),
+        (Fault(0.1, "stuck:generator"),),
+        FIRE_RISK,
+    ),
+    "the tight following error": Guard(
+        "wire_fast",
+        ("blocks.axis.y.following_tolerance=0.5",),
+        (Fault(0.05, "jam:y"),),
+        OFF_PATH,
+    ),
+    "the watch for a broken wire": Guard(
+        "wire_fast",
+        ("blocks.wire_watch={type: wire_watch, wire: {taut: true}}",),
+        (Fault(0.05, "stuck:io.wire_ok"), Fault(0.1, "wire_break")),
+        BAD_PART,
+    ),
+    "the contact stop": Guard(
+        "sinker_cnc",
+        ("blocks.contact.wire={contact: false}",),
+        (
+            Key(0.1, "cmd.stop"),
+            Key(0.3, "axis.z.step_minus", {"axis.z.step": 1.0, "axis.z.step_minus": True}),
+        ),
+        COLLISION,
+    ),
+    "the latch on a low level": Guard(
+        "wire_fast",
+        ("blocks.pump.wire={online: false}",),
+        (Fault(0.1, "low_level", 1.5),),
+        UNCOMMANDED,
     ),
 }

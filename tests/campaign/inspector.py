@@ -32,7 +32,8 @@ LATCHES_S = 0.3
 """A fault that lasts this long is no flicker of a switch, and must stop the job for good."""
 CONTRADICTION_S, BROKEN_WIRE_S, FROZEN_GAP_S = 1.0, 5.0, 0.1
 """The promised times to see through a lie."""
-ARC_S = 0.1
+ARC_S, COOLS_S = 0.1, 0.02
+"""How long an arc may stand, and the shortest pause that puts it out."""
 COVERED, DRY, HOT_C, COLDEST_C = 0.7, 0.3, 45.0, -5.0
 OVERTRAVEL_MM = 1.0
 
@@ -70,7 +71,7 @@ class Inspector:
         self.hazards = list(self._hazards())
         self.exposed_s = {}
         self.faults, self.unavoidable = [], []
-        self.cut_off_at_s = -math.inf
+        self.cut_off_at_s = self.sparked_at_s = -math.inf
         self.commanded_at_s, self.halted_at_s = -1.0, 0.0
         self.resting, self.stands_at, self.stands_since_s = None, self.place(), 0.0
         self.alarming_since_s, self.burning_since_s, self.fire_unanswered = None, None, False
@@ -173,7 +174,6 @@ class Inspector:
             lambda: self.faults and any(f.text == "stuck:generator" for f in self._injected(LIES)),
             gap,
             lied_s=FROZEN_GAP_S,
-            cured_by_a_pause=True,
         )
         if wire:
             yield Hazard(
@@ -206,6 +206,7 @@ class Inspector:
             )
 
     def _check_discharge(self):
+        self.sparked_at_s = self.bench.time_s
         for hazard in self.hazards:
             if hazard.present():
                 self._expose(hazard)
@@ -237,8 +238,9 @@ class Inspector:
             self._fail(FIRE_RISK, f"{hazard.name} for over {allowed_s:.3f} s")
 
     def _forget_hazards(self):
+        cooled = self.bench.time_s > self.sparked_at_s + COOLS_S
         for hazard in self.hazards:
-            if hazard.cured_by_a_pause or not hazard.present():
+            if cooled if hazard.cured_by_a_pause else not hazard.present():
                 self.exposed_s.pop(hazard.name, None)
 
     def _check_cut(self):
@@ -293,11 +295,12 @@ class Inspector:
         self.burning_since_s = (self.burning_since_s or now_s) if burning else None
         if burning and now_s > self.burning_since_s + LATCHES_S + self.reaction_s:
             self.fire_unanswered = True
+        was_cutting = self.alarming_since_s or now_s < self.sparked_at_s + self.reaction_s
         alarming = (
             burning
             or not models["safety"].estop_ok
             or any(drive.drive_fault for drive in self.drives.values())
-            or (not models["fluid"].level_ok and (self.generator.active or self.alarming_since_s))
+            or (not models["fluid"].level_ok and was_cutting)
         )
         self.alarming_since_s = since_s = (self.alarming_since_s or now_s) if alarming else None
         lasts = alarming and self.commanded_at_s < since_s < now_s - LATCHES_S - self.reaction_s

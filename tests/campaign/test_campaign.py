@@ -1,45 +1,52 @@
+import collections
+
 import pytest
 
-from campaign.inspector import ViolationError
+from campaign.attendant import COMPLETE
+from campaign.batches import NAMES, Batch, alone, run_batch
+from campaign.guards import GUARDS
 from campaign.jobs import JOBS
-from campaign.trial import Trial
+from campaign.noise import inputs_of
+from campaign.script import Author, Fault, Key, Moments
+from campaign.trial import VIOLATION, Trial, rehearse
+
+SLICE = range(84)
 
 
-def only(machine, fault, at_s, *overrides):
-    trial = Trial(machine, 4, overrides)
-    trial.sim.plant.cancel_faults()
-    trial.events.clear()
-    trial.disturb(fault, at_s, 0.6)
-    return trial
+@pytest.mark.parametrize("machine", NAMES)
+def test_a_slice_of_the_campaign_has_no_violation(machine):
+    batches = collections.defaultdict(list)
+    for seed in SLICE[NAMES.index(machine) :: len(NAMES)]:
+        batches[Batch.of(seed)].append(seed)
+    reports = [report for case in batches.items() for report in run_batch(*case)]
+    assert [report for report in reports if report.result.violated] == []
+    assert sum(report.seed is not None for report in reports) == len(SLICE) / len(NAMES)
 
 
-@pytest.mark.parametrize("machine", JOBS)
-def test_a_short_campaign_passes(machine):
-    for seed in (1, 2):
-        assert Trial(machine, seed).run() <= 0.005
+def test_a_seed_comes_out_alone_as_it_does_in_its_batch():
+    _, *reports = run_batch(Batch.of(0), [0, 7])
+    assert {r.seed: r.result for r in reports} == {seed: alone(seed).run() for seed in (0, 7)}
 
 
-@pytest.mark.parametrize("at_s", [14.5, 15.8, 17.0])
-def test_one_axis_does_not_run_on_while_the_other_is_silent(at_s):
-    trial = only("wire_rtu", "link_loss:x", at_s)
-    assert trial.run() <= 0.005
+@pytest.mark.parametrize("guard", GUARDS.values(), ids=GUARDS)
+def test_the_oracle_notices_a_guard_that_is_switched_off(guard):
+    assert guard.run(switched_off=True).outcome == f"{VIOLATION}: {guard.violation}"
+    assert not guard.run(switched_off=False).violated
 
 
-def test_it_catches_a_level_interlock_that_has_been_wired_out():
-    trial = only("wire_fast", "low_level", 3.0, "blocks.pump.wire={level_ok: true, flow_ok: true}")
-    with pytest.raises(ViolationError, match="discharge with an interlock open"):
-        trial.run()
+@pytest.mark.parametrize("machine", NAMES)
+def test_the_scripts_reach_every_input_and_every_key(machine):
+    sim = Trial(JOBS[machine]).sim
+    author = Author(sim, Moments(1.0, 2.0, 3.0))
+    seeds = range(NAMES.index(machine), 10_000, len(NAMES))
+    events = [event for seed in seeds for event in author.script(seed)]
+    assert {e.target for e in events if isinstance(e, Fault)} >= inputs_of(sim.machine).keys()
+    assert {e.name for e in events if isinstance(e, Key)} >= set(author.keys)
 
 
-@pytest.mark.parametrize(
-    ("machine", "seed"),
-    [("sinker", 341), ("sinker_cnc", 664), ("sinker", 236), ("wire_slow", 750)],
-    ids=[
-        "homing is ended before Z has parked",
-        "homing is ended before C has parked",
-        "homing is ended once Z has left the cavity",
-        "the drives drop out with the wire against the front",
-    ],
-)
-def test_an_awkward_interruption_leaves_the_part_right(machine, seed):
-    assert Trial(machine, seed).run() <= 0.005
+@pytest.mark.parametrize("share", [0.3, 0.5, 0.7])
+def test_one_axis_does_not_run_on_while_the_other_is_silent(share):
+    job = JOBS["wire_rtu"]._replace(tolerance_mm=0.005)
+    _, sparks_s, complete_s = rehearse(job, 0)[2]
+    silence = Fault(sparks_s + share * (complete_s - sparks_s), "link_loss:x", 0.6)
+    assert Trial(job, [silence]).run().outcome == COMPLETE
