@@ -16,8 +16,7 @@ programs: {wire_diameter_mm: 0.18, thickness_mm: 10}
 blocks:
   estop: {type: emergency_stop, device: io}
   pump: {type: pump, device: io}
-  # No more wire than this may lie between the drum's two switches.
-  drum: {type: drum, device: io, longest_stroke_m: 200}
+  drum: {type: drum, device: io}
   wire: {type: manual_threading, device: io}
   gap: {type: gap_monitor, device: generator}
   servo: {type: gap_servo}

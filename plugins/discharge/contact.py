@@ -17,7 +17,15 @@ from softplc import (
     Variable,
 )
 
-from ..motion import CONTACT, CONTACT_SPEED, FEED_LIMIT, PATH_GUARDED, UNLIMITED_MM_S, Axis
+from ..motion import (
+    CONTACT,
+    CONTACT_SPEED,
+    CONTACT_SUSPECTED,
+    FEED_LIMIT,
+    PATH_GUARDED,
+    UNLIMITED_MM_S,
+    Axis,
+)
 
 
 class ContactGuard(Block):
@@ -82,7 +90,7 @@ class ContactGuard(Block):
     )
 
     touching = Output(bool, pool=CONTACT, doc="Tool and workpiece touch")
-    suspected = Output(bool, pool="contact_suspected", doc="A contact is not confirmed yet")
+    suspected = Output(bool, pool=CONTACT_SUSPECTED, doc="A contact is not confirmed yet")
     guarding = Output(bool, pool=PATH_GUARDED, doc="The path advances with the discharge off")
     wary_mm_s = Output(
         float,

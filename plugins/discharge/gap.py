@@ -140,6 +140,8 @@ class GapMonitor(Block):
     """The output was on at the last sample, so `counts` is where this sample's pulses begin."""
     counted_s = Variable(0.0)
     """The time that the samples have covered since a counter last moved."""
+    unbroken_s = Variable(0.0)
+    """The time since the discharge was last switched off, however briefly."""
     least_v = Variable(-UNBOUNDED)
     most_v = Variable(UNBOUNDED)
     least_a = Variable(-UNBOUNDED)
@@ -170,6 +172,7 @@ class GapMonitor(Block):
         # Other blocks average the current, and would be slow to forget one absurd value.
         if not -(most_a := 2 * self.peak_a + 1) <= self.current_a <= most_a:
             self.current_a = most_a if self.current_a > 0 else 0.0
+        self.unbroken_s = self.unbroken_s + dt if self.switched_on else 0.0
         before = self.counts
         self.counts = now = [
             self.open_count,
@@ -234,6 +237,7 @@ class GapMonitor(Block):
         low = by_current if by_current < by_voltage else by_voltage
         # The counts cover the time between two samples, and a late one holds several polls' worth.
         too_few = 2 * most < low > 0.2 and 2 * most < self.lit_before
+        too_few = too_few and self.unbroken_s > self.counted_s + self.poll_s
         self.miscounted = too_few or fewest > 1 + 6 * (by_current + by_voltage - low)
         self.lit_before = low
         self.sparking = self.spark_share > 0 and 0.05 < lit * pulse < 0.95

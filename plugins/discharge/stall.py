@@ -34,8 +34,11 @@ class ProgressGuard(Block):
 
     def changed(self, event: Event) -> None:
         if event == Event.START:
-            self.smooth, self.best = [0.0, 0.0], [0.0, 0.0]
+            self.restart_at(0.0)
         self.waited_s = 0.0
+
+    def restart_at(self, place_mm: float) -> None:
+        self.smooth, self.best = [place_mm, 0.0], [place_mm, 0.0]
 
     def watch(
         self, dt: float, place_mm: float, expected_mm_s: float, openness: float | None = None

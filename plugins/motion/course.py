@@ -10,7 +10,7 @@ import numpy as np
 
 from softplc import Program
 
-from .planning import ACTION, RAPID
+from .planning import ACTION, FED, RAPID
 from .segment import unpack
 from .toolpath import Floats, Toolpath
 
@@ -27,6 +27,7 @@ class Course:
         self.stations: Floats = program.arrays["stations"]
         self.limits, self.legs = program.arrays["limits"], program.arrays["legs"]
         self.rows, self.length_mm = len(self.path), float(self.stations[-1])
+        self.cuts = np.flatnonzero(self.legs[:, 1] == FED)
 
     def station(self, row: int) -> float:
         """The distance at which a row begins."""
@@ -57,6 +58,9 @@ class Course:
     def leg(self, leg: int) -> list[int]:
         """Its first row, its mode and whether it turns C. One more leg ends the last."""
         return list(self.legs[leg].tolist())
+
+    def is_last_cut(self, leg: int) -> bool:
+        return leg in self.cuts[-1:]
 
     def move_end(self, row: int) -> int:
         """The row after the last one that the same move of the program became."""
@@ -112,6 +116,9 @@ class Backwards(Course):
         if leg == last:
             return super().leg(last)
         return [self.rows - int(self.legs[last - leg, 0]), *super().leg(last - leg - 1)[1:]]
+
+    def is_last_cut(self, leg: int) -> bool:
+        return len(self.legs) - 2 - leg in self.cuts[:1]
 
     def move_end(self, row: int) -> int:
         return _end_of_run(self.path.lines[::-1], self.path.kinds[::-1], row)

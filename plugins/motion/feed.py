@@ -108,9 +108,7 @@ class Feed(Legs):
             end_mm = self.move_end_mm
             wanted = min(wanted, sqrt(self.bounds[3] * (end_mm - self.distance_mm)))
         self.step(wanted, self.floor_mm, end_mm, dt)
-        # A tool that only runs down its ramp, with the process off, cuts nothing.
-        coasts = self.cutting and not wanted and self.distance_mm != end_mm
-        if self.distance_mm > self.furthest_mm and not coasts:
+        if self.distance_mm > self.furthest_mm:
             self._reach()
         if self.distance_mm == end_mm:
             if end_mm < self.leg_end_mm:

@@ -25,7 +25,7 @@ from .feed import ACTION_WITHIN_S, Feed
 from .kinematics import Kinematics
 from .operation import opposites_of, performers
 from .phases import Phase, Trigger
-from .planning import ACTION, FED, RAPID, legs_of, plan
+from .planning import ACTION, RAPID, legs_of, plan
 from .pools import ACTION_DONE, RELOCATE, UNCUT_FROM
 from .toolpath import Floats, Toolpath
 
@@ -181,7 +181,7 @@ class Follower(Feed):
         if not self.plc.running:
             return
         if not self.plc.dry_run:
-            self.plc.finish(machined=bool((self.course.legs[:, 1] == FED).any()))
+            self.plc.finish(machined=bool(len(self.course.cuts)))
             return
         self._fire(Trigger.RETURN)
         self.backwards, self.entry_mm, self.move_rows = False, 0.0, [0, 0]

@@ -38,6 +38,7 @@ class Legs(Cursor):
     approaching = Output(bool, safe=HOLD, doc="On the way to the line or pass that it begins at")
     leg = Output(int, safe=HOLD, doc="The run of like moves, or the action, that the job is at")
     leg_end_mm = Output(float, unit="mm", safe=HOLD, doc="Where on the path that run ends")
+    last_cut = Output(bool, safe=HOLD, doc="That run is a cut, and no other follows it")
     feed_held = Output(
         bool, doc="A move stands because its feed is withheld, or is turned down to 0"
     )
@@ -139,6 +140,7 @@ class Legs(Cursor):
         in_the_open = self.mode == RAPID
         row, self.mode, turns = self.course.leg(leg)
         self.leg, self.action, self.speed_mm_s, self.dwelt_s = leg, {}, 0.0, 0.0
+        self.last_cut = self.course.is_last_cut(leg)
         if row < self.course.rows:
             self.load_row(row)
             self.leg_end_mm = self.course.station(self.course.leg(leg + 1)[0])

@@ -107,6 +107,12 @@ CONTACT = Pool("contact", any, False, doc="Says that the tool touches the work")
 PATH_GUARDED = Pool(
     "path_guarded", any, False, doc="Says that a contact must stop the path's present move"
 )
+CONTACT_SUSPECTED = Pool(
+    "contact_suspected",
+    any,
+    False,
+    doc="Says that a contact is not confirmed yet. A move that it would bar waits for the outcome",
+)
 CONTACT_SPEED = Pool(
     "contact_speed",
     min,

@@ -238,7 +238,8 @@ class RotaryAxis(Axis):
     def _work_clamp(self, dt: float) -> None:
         wanted = self._needs_to_turn
         if wanted or (self.speed and self.release):
-            self.release, self.still_s = True, 0.0
+            # Until it has closed, its switch would say "open" of a clamp that already grips.
+            self.release, self.still_s = self.release or self.clamp_rattles.value, 0.0
         elif self.release:
             self.still_s += dt
             self.release = self.still_s < SETTLE_S + 2 * self.poll_s

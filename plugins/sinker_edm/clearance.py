@@ -8,6 +8,7 @@ from softplc import HOLD, Block, Event, Input, Machine, Output, Variable
 
 from ..motion import (
     CONTACT,
+    CONTACT_SUSPECTED,
     IN_STEP,
     METAL_KNOWN,
     NO_HEIGHT_MM,
@@ -38,7 +39,7 @@ class Clearance(Block):
 
     x, y, z = map(standing, "xyz")
     orbit_x, orbit_y = map(_offset, "xy")
-    contact = CONTACT.previous()
+    contact, suspected = CONTACT.previous(), CONTACT_SUSPECTED.previous()
     in_step = IN_STEP.previous()
     cutting = Input(bool, source="path.cutting", delayed=True, doc="The job is in a burn")
     working = Input(bool, source="burn.working", delayed=True, doc="The discharge is on")
@@ -99,7 +100,7 @@ class Clearance(Block):
         if self.contact and self.sank and plc.homed:
             # A touch on a side says only that the work is higher than that.
             self.top_mm = max(self.top_mm, self.z)
-        if (here := [self.x, self.y, self.z]) != self.was_at:
+        if (here := [self.x, self.y, self.z]) != self.was_at and not self.suspected:
             self.sank, self.was_at = self.z < self.was_at[2] and here[:2] == self.was_at[:2], here
 
     def _centre(self) -> list[float]:

@@ -33,7 +33,7 @@ class WireStallGuard(ProgressGuard):
         super().changed(event)
         if event == Event.RESUME:
             # A stretch that was taken back is progress when it is cut.
-            self.smooth, self.best = [self.furthest_mm, 0.0], [self.furthest_mm, 0.0]
+            self.restart_at(self.furthest_mm)
 
     def scan(self, dt: float) -> None:
         if self.measuring and self.openness < OPEN:

@@ -24,7 +24,6 @@ from ..discharge import DISCHARGE
 TUNED_FOR_MS = 2.0
 """The gains hold for readings of this age, and shrink on a slower bus."""
 SETTLED = 0.02
-SETTLED_N = 0.1
 SETTLED_S = 0.04
 SMOOTHING_S = 0.02
 MAX_ERROR = 0.15
@@ -82,6 +81,8 @@ class Tension(Block):
     """The integral when the reading last changed."""
     last_n = Variable(0.0)
     smooth_n = Variable(0.0)
+    scatter_n = Variable(0.0)
+    """The mean step from one reading to the next, by which a noisy cell is given more room."""
     still_s = Variable(0.0)
     slack_s = Variable(0.0)
     settled_s = Variable(0.0)
@@ -112,6 +113,7 @@ class Tension(Block):
         if self.tension_n == self.last_n:
             self.still_s += dt
         else:
+            self.scatter_n += (abs(self.tension_n - self.last_n) - self.scatter_n) / 20
             self.last_n, self.still_s, self.answered_n = self.tension_n, 0.0, self.integral_n
         slack = self.tension_n < SLACK * self.target_n
         self.slack_s = self.slack_s + dt if slack else max(self.slack_s - dt, 0.0)
@@ -140,7 +142,7 @@ class Tension(Block):
             self.steady = abs(self.target_n - self.smooth_n) < MAX_ERROR * self.target_n
             self.settled_s = 0.0
         else:
-            settled = abs(goal_n - self.smooth_n) < max(SETTLED * goal_n, SETTLED_N)
+            settled = abs(goal_n - self.smooth_n) < max(SETTLED * goal_n, self.scatter_n / 2)
             self.settled_s = self.settled_s + dt if settled else 0.0
             self.steady = self.settled_s >= SETTLED_S
         self.unsteady_s = 0.0 if self.steady else self.unsteady_s + dt

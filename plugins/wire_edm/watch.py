@@ -68,6 +68,8 @@ class WireWatch(Block):
     condition = Input(str, source="generator.condition", default="", delayed=True)
     action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
     cutting = Input(bool, source="path.cutting", delayed=True)
+    last_cut = Input(bool, source="path.last_cut", delayed=True)
+    kerf: Input[list[Any]] = Input(list, source="planner.kerf", delayed=True)
     feed_held = Input(bool, source="path.feed_held", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     leg_end_mm = Input(float, unit="mm", source="path.leg_end_mm", delayed=True)
@@ -101,6 +103,8 @@ class WireWatch(Block):
     """There is metal just beyond `front_mm`."""
     unproved = Variable(False)
     """The wire was to be taken off, and neither its switch nor a spark has said anything since."""
+    sparkless = Variable(False)
+    """This job has had no spark yet, and there is no old kerf that it could be running in."""
     fresh_work = Variable(False)
     """There is no old kerf yet, so even the first spark is no stray one."""
     front_mm = Variable(0.0)
@@ -142,6 +146,7 @@ class WireWatch(Block):
         if event == Event.START:
             self._leave_metal()
             self.fresh_work, self.unproved, self.most_charge = not self.met_metal, False, 0.0
+            self.sparkless = not self.kerf
         elif event == Event.RESTORE:
             self.leeway_mm = UNSAVED_MM
         self.silent_s = 0.0
@@ -149,8 +154,10 @@ class WireWatch(Block):
     def scan(self, dt: float) -> None:
         plc, self.feed_limit_mm_s = self.plc, UNLIMITED_MM_S
         if not self.whole or self.taut:
+            self.sparkless = self.sparkless and not self.spark_share
             if self.doubted or self.trail or self.unproved:
                 self._leave_metal()
+                self.sparkless = self.sparkless and not self.doubted
                 self.doubted = self.unproved = False
             self.fresh_work = self.fresh_work and not self.met_metal
         elif self.cutting and plc.running and not self.doubted:
@@ -168,20 +175,25 @@ class WireWatch(Block):
     def _watch(self, dt: float) -> None:
         if self.leg_end_mm != self.leg_ends_mm:
             self.leg_ends_mm = self.leg_end_mm
-            if self.unproved or self.distance_mm > self.front_mm + PROOF * self.radius_mm:
+            if (
+                self.unproved
+                or self.sparkless
+                or self.distance_mm > self.front_mm + PROOF * self.radius_mm
+            ):
                 self._leave_metal()
                 self.front_mm = self.distance_mm
         seen = self.measuring and self.plc.fresh
         if seen and self.spark_share:
             self._spark(dt)
-        elif self.in_metal or self.unproved:
+        elif self.in_metal or self.unproved or (self.sparkless and self.last_cut):
             self._await_spark(dt, silent=seen and self.open_share == 1)
         elif self.trail and self.distance_mm > self.front_mm + PROOF * self.radius_mm:
             self._leave_metal()
 
     def _spark(self, dt: float) -> None:
         here, radius_mm = self.distance_mm, self.radius_mm
-        self.unproved, self.silent_s, self.sparked_with = False, 0.0, self.condition
+        self.unproved = self.sparkless = False
+        self.silent_s, self.sparked_with = 0.0, self.condition
         if not self.trail:
             self.front_mm = self.entered_mm = here
             self.trail = [[here, self.x, self.y]] * 3
@@ -219,7 +231,9 @@ class WireWatch(Block):
             self.silent_s += dt
         if here < due_mm and self.silent_s < SILENT_S:
             return
-        if not self.in_metal:
+        if self.sparkless:
+            self._doubt("the whole job met no metal. Or the work is not where the job expects it")
+        elif not self.in_metal:
             self._doubt("its switch did not open when it was taken off, and this cut met no metal")
         elif self._turned_away():
             self._leave_metal()

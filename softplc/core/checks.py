@@ -137,7 +137,7 @@ class InRange(Check):
         if low is None and high is None:
             raise TypeError("InRange needs 'low', 'high' or both")
         super().__init__(message, [reading], for_s, when, remedy, severity)
-        self.low, self.high = low, high
+        self.limits = low, high
 
 
 class Never(Check):

@@ -135,7 +135,9 @@ class Port(Block):
             self.not_a_number.trip(self.garbled)
         if self.received:
             self.received, self.age_ms, self.cause = False, 0.0, ""
-            self.heard = self.fresh = self.online = True
+            self.heard = self.online = True
+            # Until the fault stands, no block may act on the value that a garbled point has kept.
+            self.fresh = self.plc.fault or not self.garbled
             return
         self.age_ms += dt * 1000
         self.online = self.heard and self.age_ms < self.timeout_ms

@@ -130,7 +130,7 @@ class _Rule:
             return reading
         ends = [
             Term("operator", sign, (reading, self._parse(limit)))
-            for sign, limit in (("<", check.low), (">", check.high))
+            for sign, limit in zip("<>", check.limits, strict=True)
             if limit is not None
         ]
         return Term("operator", "or", tuple(ends)) if ends[1:] else ends[0]

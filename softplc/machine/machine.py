@@ -191,6 +191,10 @@ class Machine:
         wired = self.description.blocks[block.name].wire.get(pin)
         return wired if isinstance(wired, str) else ""
 
+    def step_of(self, block: Block, pin: str) -> float:
+        """What one count of the register behind a pin is worth, or 0."""
+        return pins.register_step(self.devices, self.description.blocks[block.name], pin)
+
     def range_of(self, block: Block, pin: str) -> tuple[float, float] | None:
         """The values that the register behind a pin can hold; None if it has no register."""
         return pins.register_range(self.devices, self.description.blocks[block.name], pin)

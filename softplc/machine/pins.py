@@ -17,6 +17,13 @@ def register_range(
     return value_range(found[0].points[found[1]]) if found else None
 
 
+def register_step(devices: Mapping[str, Device], entry: BlockEntry, pin: str) -> float:
+    """What one count of a pin's register is worth; 0 for a float, or if it has no register."""
+    found = _point_behind(devices, entry, pin)
+    point = found[0].points[found[1]] if found else None
+    return abs(point.scale or 0.0) if point and point.type != "float32" else 0.0
+
+
 def skew_s(devices: Mapping[str, Device], entries: Iterable[BlockEntry], pin: str) -> float:
     """The most by which the ages of several blocks' outputs can differ in their devices.
 

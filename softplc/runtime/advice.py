@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from softplc.core.alarms import Alarm
-from softplc.core.declarations import Parameter
+from softplc.core.declarations import Parameter, Pool
 from softplc.core.engine import Engine
 from softplc.core.image import Terminal
 from softplc.core.instance import Instance, Tailored
@@ -86,7 +86,9 @@ def _hears_a_device(engine: Engine, block: Instance) -> bool:
     others = {i.node.name: i for i in engine.order if i is not block and i.node.name != "plc"}
     waiting = [block]
     while waiting:
-        for tag in (tag for feed in engine.wiring.feeds[waiting.pop()] for tag in feed.sources):
+        feeds = engine.wiring.feeds[asking := waiting.pop()]
+        pins = [f for f in feeds if not isinstance(asking.node.declarations.get(f.key), Pool)]
+        for tag in (tag for feed in pins for tag in feed.sources):
             if isinstance(tag.declared, Terminal) and not tag.declared.driven:
                 return True
             if writer := others.pop(tag.name.rpartition(".")[0], None):

@@ -18,6 +18,7 @@ COLLISION = "collision"
 UNCOMMANDED = "motion without a command"
 OFF_PATH = "cutting off the path"
 BAD_PART = "complete without the part"
+PUSHED = "a slide was pushed by hand with the tool at the work"
 
 MOVING_KEYS = re.compile(
     r"cmd\.(home|start|go_start)|axis\.\w\.((jog|step)_(plus|minus)|go|index)|mdi\.run"
@@ -262,7 +263,7 @@ class Inspector:
     def _pushed(self):
         """Whether a hand has moved a slide too lately for any stop."""
         if self._injected(["push"], self.reaction_s + RINGS_S):
-            return self._excuse("a slide was pushed by hand with the tool at the work")
+            return self._excuse(PUSHED)
         return False
 
     def _check_collision(self):
@@ -336,6 +337,8 @@ class Inspector:
 
     def measure_part(self):
         """The controller has said "complete"."""
+        if PUSHED in self.unavoidable:
+            return
         if cavity := self.job.cavity:
             found = self.stock.summary()
             if len(self.stock.cavities) != 1:

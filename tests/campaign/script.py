@@ -182,9 +182,9 @@ class Author:
             level = {"low": 0, "high": 1}.get(how, draw.randrange(2))
             return f"stuck:{name}={level}"
         size = TYPICAL.get(name.rpartition(".")[2], 0xFFFF)
-        if how == "noise":
-            return f"noise:{name}={size * 10 ** draw.uniform(-2, 0):.4f}"
         low, high = (min(max(end, -1e6), 1e6) for end in value_range(point))
+        if how == "noise":
+            return f"noise:{name}={min(size, high / 2) * 10 ** draw.uniform(-2, 0):.4f}"
         if how == "any":
             value = draw.uniform(max(low, -size), min(high, size))
         else:

@@ -78,7 +78,8 @@ def test_a_fault_while_the_machine_comes_to_rest_is_too_late(job):
     sim.wait(0.1)
     (outcome,) = fault_outcomes(sim)
     assert not outcome["fired"]
-    assert f"ended {end_s:.2f} s after" in outcome["problem"]
+    said_s = float(outcome["problem"].partition("ended ")[2].split()[0])
+    assert said_s == pytest.approx(end_s, abs=0.008)
 
 
 def test_units_come_from_the_keys():

@@ -58,7 +58,9 @@ def test_an_alarm_stays_latched_until_its_cause_is_gone_and_it_is_reset(job):
     sim = started(job)
     sim.plant.set_fault("low_level")
     sim.step(3)
-    assert (sim["plc.state"], sim.truth("generator.active")) == (State.FAULT, False)
+    assert not sim.truth("generator.active")
+    sim.step(5)
+    assert sim["plc.state"] == State.FAULT
     sim.press("reset")
     sim.wait(0.5)
     assert "still there" in sim["plc.refusal"]

@@ -73,7 +73,7 @@ def alarms() -> Iterator[str]:
 def _rule(check: Check) -> str:
     readings = " or ".join(map(_code, check.readings))
     if isinstance(check, InRange):
-        ends = (("at least", check.low), ("at most", check.high))
+        ends = zip(("at least", "at most"), check.limits, strict=True)
         return f"{readings} is " + " and ".join(f"{w} {_code(e)}" for w, e in ends if e is not None)
     words = {Never: "is false", MustChange: "changes", MustAnswer: "is true"}
     return f"{readings} {words.get(type(check), 'does not rattle')}"

@@ -132,14 +132,15 @@ class Axis(Homing):
         fresh, self.punctual = self.fresh, self.age_ms <= self.overdue_ms
         self.sampled, self.last_age_ms = self.age_ms <= self.last_age_ms, self.age_ms
         if fresh:
-            doubtful = self.count_lost or not (self.enabled and self.enable)
-            if doubtful or not -self.leap <= count - self.count <= self.leap:
-                self._check_count(count)
+            doubtful = self.count_lost or self.leapt or not (self.enabled and self.enable)
+            if doubtful or abs(count - self.count) > self.count_tolerance:
+                count = self._believed(count)
             self.count, self.position = count, count - self.zero - self.offset
             if self.linear_scale:
                 self._read_scale(count, self._is_free_to_move(), dt)
         if not (fresh and self.enabled and self.enable) or self.drive_fault or self.plc.fault:
-            if self.left_off and not self.plc.fault and self._is_ordered_to_move():
+            stopped = self.plc.fault or self.lost.active
+            if self.left_off and not stopped and self._is_ordered_to_move():
                 self.left_off = False
             driving = self._supervise(dt)
             self.homed = self.homed and self.referenced
@@ -261,7 +262,11 @@ class Axis(Homing):
         self.roaming = bool(orders and self.speed)
 
     def _halt(self) -> None:
-        """Stops without a ramp, and gives up the lead that the command had over the slide."""
-        if (self.command - self.position) * self.speed > 0:
-            self.command = self.position
+        """Stops without a ramp, and gives up the lead that the command had over the slide.
+
+        The count may be a poll older than the contact, which must hold until it is confirmed.
+        """
+        slide = self.position + self.speed * self.poll_s
+        if (self.command - slide) * self.speed > 0:
+            self.command = slide
         self.speed = 0.0

@@ -9,6 +9,7 @@ from softplc import (
     Alarm,
     Input,
     InputError,
+    InRange,
     Interlock,
     Machine,
     Never,
@@ -30,6 +31,8 @@ STALE_POLLS = 6
 """Polls that may be missed before the data counts as stale, with a margin."""
 SAVED_AGE_S = 0.1
 AT_REST = 0.004
+ANSWER_POLLS = 3
+"""In which an enabled drive that was pushed is seen to pull back."""
 
 
 class Driven(Compensated):
@@ -65,6 +68,19 @@ class Driven(Compensated):
         "The drive has lost its position",
         remedy="Reset, then home; an interrupted job is kept, and start resumes it",
     )
+    count_stuck = Alarm(
+        "The drive's count has jumped, and now stands still",
+        remedy="Check the encoder and its lead. Turn the axis a little by hand, or restart the "
+        "drive, to show that it counts; then reset and home",
+    )
+    count_impossible = InRange(
+        "The drive's count is far beyond the travel",
+        "feedback",
+        low="-most_count",
+        high="most_count",
+        for_s=0,
+        remedy="Check the encoder and its lead, or restart the drive; then reset and home",
+    )
     stays_on = Never(
         "The drive does not switch off",
         "enabled and not enable",
@@ -84,24 +100,27 @@ class Driven(Compensated):
     left_off = Variable(False)
     """Its count may be false, and the drive would run to it. It stays off until it has to move."""
 
+    leapt: Variable[list[float]] = Variable([])
+    """A reading that an enabled drive has jumped to, and how many samples have repeated it."""
+
     sampled = Variable(False)
     """A new reply has come in this scan."""
     last_age_ms = Variable(0.0)
 
     grace_s: float
     overdue_ms: float
-    leap: float
-    """The most that the count can change from one fresh sample to the next."""
+    most_count: float
+    """Generous, since an absolute encoder need not count from within the travel."""
 
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
-        self.leap = self.max_speed * self.poll_s * STALE_POLLS
         # Where drives are told in turn, the others must not go on while one misses its targets.
         device, apart = machine.device_of(self), machine.skew_s(machine.blocks(Driven), "target")
         self.overdue_ms = device.longest_gap_ms if device and apart else inf
         filters_s = [stop.reaction_s(machine) for stop in machine.blocks(EmergencyStop)]
         self.grace_s = min(GRACE_S + 2 * max(filters_s, default=0.0), 0.99 * ENABLE_S)
         low, high = self._counts_needed()
+        self.most_count = 10 * high + 1000
         for pin in ("target", "feedback", *(["scale"] if self.linear_scale else [])):
             held = machine.range_of(self, pin)
             if held and not (held[0] <= low and high <= held[1]):
@@ -122,26 +141,44 @@ class Driven(Compensated):
         self.unseen = speed * SAVED_AGE_S + speed * speed / (2 * self.acceleration)
         self.waiting_s = 0.0
 
-    def _check_count(self, count: float) -> None:
-        """A drive goes no further than it was sent, so a count beyond that has begun afresh."""
+    def _believed(self, count: float) -> float:
+        """The count to go by. One that has jumped is not taken until it is known to be alive.
+
+        A push and a false reading look alike at first. If the drive keeps its target for a moment,
+        only a true count comes back. Sent to a false one, the drive would run away.
+        """
+        jumped, leapt = self._has_jumped(count), self.leapt
+        driving = self.enable and self.enabled and not self.count_lost
+        if jumped or (self.count_lost and self.referenced):
+            if self.referenced or self.left_off or driving or self.plc.state == State.HOMING:
+                by = f"its count has jumped by {count - self.count:.3f} {self.unit}"
+                self.lost.trip(f"{self.letter.upper()}; {by if jumped else 'it has restarted'}")
+                self.referenced, self.left_off = False, True
+            if driving and not leapt:
+                self.leapt = leapt = [self.feedback, 0]
+        elif not leapt:
+            return count
+        if not leapt or self.count_lost or self.feedback != leapt[0]:
+            self.leapt = []
+        elif driving and leapt[1] < ANSWER_POLLS:
+            self.leapt, self.sampled = [leapt[0], leapt[1] + self.sampled], False
+            return self.count
+        else:
+            self.count_stuck.trip(self.letter.upper())
+        # The last known position is the best guess, and the next target must be the new count.
+        self.zero += count - self.count
+        self.enable = False
+        return count
+
+    def _has_jumped(self, count: float) -> bool:
+        """A drive goes no further than it was sent."""
         moved, sent = count - self.count, self.command + self.zero + self.offset - self.count
         speed = max(abs(self.speed), self.stopped_from)
         slack = self.count_tolerance + self.unseen + speed * self.poll_s * STALE_POLLS
-        if self.feedback == 0 and not self.unseen:
+        if self.feedback == 0 and not (self.unseen or (self.enable and self.enabled)):
             # That is just what a restarted drive reads, and hardly ever by chance.
             slack = AT_REST
-        if min(sent, 0.0) - slack <= moved <= max(sent, 0.0) + slack:
-            if not (self.count_lost and self.referenced):
-                return
-            detail = "it has restarted"
-        else:
-            detail = f"its count has jumped by {moved:.3f} {self.unit}"
-        if self.referenced or self.plc.state == State.HOMING or (self.enable and self.enabled):
-            self.lost.trip(f"{self.letter.upper()}; {detail}")
-            self._distrust_count()
-        # The last known position is the best guess, and the next target must be the new count.
-        self.zero += moved
-        self.enable = False
+        return not min(sent, 0.0) - slack <= moved <= max(sent, 0.0) + slack
 
     def _distrust_count(self) -> None:
         self.referenced, self.enable, self.left_off = False, False, True
@@ -161,7 +198,7 @@ class Driven(Compensated):
             self.enable = False
         elif self.enable and self.enabled:
             return True
-        elif plc.fault or self.left_off:
+        elif plc.fault or self.left_off or abs(self.feedback) > self.most_count:
             self.enable = False
         elif self.enable and not self.waiting_s:
             self.enable, self.waiting_s = False, ENABLE_S - self.grace_s

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from math import exp
-
-from softplc import Alarm, Machine, Setting, Variable
+from softplc import Alarm, Setting, Variable
 
 from .drive import Driven
 
 SLOWEST_LAG_S = 0.1
 """The servo's lag is taken to be this until homing has measured it."""
 LAG_MARGIN = 1.3
-RINGING_SHARE, RINGING_S = 0.4, 0.04
-"""After a sudden stop the slide rings, by this share of its lag and with this time constant."""
+RINGING_SHARE, RINGING_S, RINGING_LAGS = 0.4, 0.04, 5
+"""After a sudden stop the slide rings by this share of its lag, and that fades with the longer of
+these two times."""
 
 
 class Following(Driven):
@@ -34,14 +33,10 @@ class Following(Driven):
     """Travel of the target that the count need not show yet."""
     ringing = Variable(0.0)
 
-    ringing_left: float
-
-    def setup(self, machine: Machine) -> None:
-        super().setup(machine)
-        self.ringing_left = exp(-self.poll_s / RINGING_S)
-
     def _forget_lag(self) -> None:
-        self.lag_s, self.lag_sums = SLOWEST_LAG_S + 2 * self.poll_s, [0.0, 0.0]
+        """The drive may have been retuned, but a limit that is near the last one stops sooner."""
+        self.lag_s = min(2 * self.lag_s, SLOWEST_LAG_S + 2 * self.poll_s)
+        self.lag_sums = [0.0, 0.0]
 
     def _measure_lag(self) -> None:
         product, square = self.lag_sums
@@ -55,12 +50,16 @@ class Following(Driven):
 
     def _check_following(self, error: float) -> None:
         """Once for each sample, so that what is owed does not fade while a reply is late."""
-        owed = self.owed
+        owed, lag_s = self.owed, self.lag_s
         if owed > 1e-6 or self.ringing > 1e-6:
-            self.ringing = max(self.ringing * self.ringing_left, owed * RINGING_SHARE)
-            self.owed = owed / (1 + self.poll_s / (LAG_MARGIN * self.lag_s))
-        if abs(error) > self.tolerance + owed and abs(error) > self.tolerance + self.ringing:
-            self._fall_behind(error)
+            left = self.ringing / (1 + self.poll_s / max(RINGING_S, RINGING_LAGS * lag_s))
+            self.ringing = max(left, owed * RINGING_SHARE)
+            self.owed = owed / (1 + self.poll_s / (LAG_MARGIN * lag_s))
+        if (excess := abs(error) - self.tolerance) > owed:
+            # A servo of second order falls behind by a / w^2 more while it gathers speed.
+            gathering = min(owed, 2 * self.acceleration * lag_s * lag_s)
+            if excess > max(owed + gathering, self.ringing):
+                self._fall_behind(error)
 
     def _fall_behind(self, error: float) -> None:
         """A jammed slide and a dead encoder look alike, so the count is no longer believed."""

@@ -60,6 +60,8 @@ class Homing(Switches):
     """`past_edge` comes from a homing since start-up, and no search has contradicted it."""
     unreleased = Variable(False)
     """The last search ended because the switch did not release."""
+    searched = Variable(False)
+    """Until then, the axis may have been moved onto its switch while it was switched off."""
     votes = Variable(0)
     edge = Variable(0.0)
     """Where the switch was first seen to change, in the present step."""
@@ -155,11 +157,12 @@ class Homing(Switches):
 
     def _choose_way(self) -> Callable[[float], bool]:
         """A switch that is closed already may be stuck, and says nothing of how far its edge is."""
+        first, self.searched = not self.searched, True
         if not self.home_rattles.value:
             return self._seek_switch
         if self.unreleased and self.has_limit and not self._at_limit(self.home_direction):
             return self._seek_limit
-        if not (self.unreleased or self.edge_known or self.lifts):
+        if first and not self.lifts:
             self.past_edge = max(self.past_edge, 0.0)
         return self._leave_switch
 

@@ -56,14 +56,8 @@ class Slide(Block):
                 machine.locate(self, "travel"),
                 "give 'travel' as [low, high], with 'park' inside it",
             )
-        steps = (self._step_of(machine, point) for point in ("target", "feedback", "scale"))
+        steps = (machine.step_of(self, pin) for pin in ("target", "feedback", "scale"))
         self.tolerance = self.following_tolerance + 2 * max(steps)
-
-    def _step_of(self, machine: Machine, name: str) -> float:
-        device, entry = machine.device_of(self), machine.description.blocks[self.name]
-        channel = (entry.device or "").partition(".")[2]
-        point = device.points.get(f"{channel}.{name}" if channel else name) if device else None
-        return abs(point.scale or 0.0) if point and point.type != "float32" else 0.0
 
     def _run_at(self, speed: float, dt: float) -> None:
         if not (speed or self.speed):

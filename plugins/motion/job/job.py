@@ -20,7 +20,7 @@ from softplc import (
 
 from ..course import Course
 from ..operation import Operation, opposites_of
-from ..pools import ACTION_DONE, SHIFT_X, SHIFT_Y, SHIFT_Z
+from ..pools import ACTION_DONE, CONTACT, SHIFT_X, SHIFT_Y, SHIFT_Z
 from .beginning import CannotBeginError, after_touches, check_backwards, row_of_line, row_of_pass
 from .start_point import StartPoint, same_place
 
@@ -49,8 +49,9 @@ class Job(StartPoint):
     approaching = _of_path(bool, "approaching", "The tool is on its way to the first move")
     returning = _of_path(bool, "returning", "A dry run is going back to its start point")
     action_done = ACTION_DONE
-    collided = Input(
-        bool, source="planner.collided", default=False, delayed=True, doc="A contact stopped it"
+    contact = CONTACT
+    halted = Input(
+        bool, source="planner.halted", default=False, delayed=True, doc="It may have met the work"
     )
     in_kerf = Input(
         bool, source="planner.in_kerf", default=False, delayed=True, doc="The wire is in a kerf"
@@ -179,7 +180,7 @@ class Job(StartPoint):
         if self.returning:
             self.shift_x = self.shift_y = self.shift_z = 0.0
         elif self.approaching:
-            if self.collided:
+            if self.contact and self.halted:
                 self.uncut.trip()
         elif self.action_done == self.ticket and self.action["name"] in self.touches:
             self._keep_touch()

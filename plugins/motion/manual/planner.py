@@ -38,6 +38,7 @@ class Planner(HomingOrder):
     path_guarded = PATH_GUARDED
     in_step = IN_STEP.previous()
     wary = Output(bool, doc="This move of a dry run may meet metal")
+    halted = Output(bool, doc="The axes stand until a suspected contact is confirmed, or has gone")
     wire_free = Interlock(
         "The wire is in a kerf or touches the work; cut it first (wire.cut)",
         guards=[MAY_HOME],
@@ -49,8 +50,6 @@ class Planner(HomingOrder):
         remedy="Jog the electrode clear of the work",
     )
     was_tethered = Variable(False)
-    halted = Variable(False)
-    """The axes stand until a suspected contact is confirmed, or has gone."""
     was_at: Variable[Place] = Variable([])
 
     def setup(self, machine: Machine) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import dist, inf, sqrt
 from typing import Any
 
-from softplc import HOLD, Block, Command, Input, Machine, Output, Pool, Setting, Variable
+from softplc import HOLD, Block, Command, Input, Machine, Output, Setting, Variable
 
 from ..axis import Axis
 from ..pools import (
@@ -14,6 +14,7 @@ from ..pools import (
     AXIS_MM,
     AXIS_REPORT,
     CONTACT,
+    CONTACT_SUSPECTED,
     METAL_KNOWN,
     NO_HEIGHT_MM,
     PLUNGES,
@@ -29,13 +30,6 @@ KERF_STEP_MM = 0.002
 MAX_KERF_POINTS = 1000
 IN_AIR_MM = 1.0
 """A wire this far from all that its cut has sparked on has come out of the work."""
-
-CONTACT_SUSPECTED = Pool(
-    "contact_suspected",
-    any,
-    False,
-    doc="Says that a contact is not confirmed yet. A move that it would bar waits for the outcome",
-)
 
 
 class Surroundings(Block):

@@ -7,8 +7,7 @@ from typing import Any
 
 from softplc import Fault, Input, Output, Setting, Variable
 
-from ...motion.plant import Drive
-from ...motion.plant.drive import push_fault
+from ...motion.plant import Drive, push_fault
 
 GRIPS_FROM = 0.5
 """The share of its stroke from which the clamp stops the table."""

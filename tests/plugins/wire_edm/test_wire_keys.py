@@ -369,7 +369,7 @@ def test_a_second_program_takes_the_wire_out_of_the_kerf_before_its_opening_rapi
 def test_a_move_is_taken_in_the_scan_that_sees_the_wire_off(homed):
     sim = homed()
     sim["wire.cut"] = True
-    sim.until(lambda: not sim.truth("wire.wire_ok"))
+    sim.until(lambda: not sim["wire.whole"])
     sim["axis.x.goal"], sim["axis.x.go"] = 1, True
     sim.wait(1)
     assert (sim["plc.refusal"], sim["axis.x.position"]) == ("", pytest.approx(1, abs=0.001))
