@@ -126,7 +126,8 @@ class Tension(Block):
         target_n = self.target_n
         error_n = min(target_n - self.tension_n, MAX_ERROR * target_n)
         if self.still_s > STILL_S:
-            error_n = -MAX_ERROR * target_n  # A live cell must show that the brake lets go.
+            # The brake lets go, ever faster, until a live cell shows it.
+            error_n = -MAX_ERROR * target_n * min(self.still_s / STILL_S - 1, 1.0)
         force_n = target_n + self.gain * sqrt(self.gain_scale) * error_n + self.integral_n
         if 0 <= force_n <= self.full_brake_n or (force_n < 0) == (error_n > 0):
             self.integral_n += self.gain * error_n * dt / self.integral_s * self.gain_scale

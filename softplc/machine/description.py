@@ -31,7 +31,10 @@ class BlockEntry(Schema):
     device: str | None = Field(None, description="Device, or device.channel, for its I/O pins")
     period_ms: float | None = Field(None, gt=0, le=60_000, description="Run this often")
     wire: dict[str, Any] = Field({}, description="Pin name to tag name, or to a constant")
-    checks_off: list[str] = Field([], description="Checks on sensors that this block leaves out")
+    # Files of version 1 hold a hash of an entry's repr.
+    checks_off: list[str] = Field(
+        [], repr=False, description="Checks on sensors that this block leaves out"
+    )
 
 
 class Description(Schema):

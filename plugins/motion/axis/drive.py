@@ -209,5 +209,7 @@ class Driven(Compensated):
                 self.dropped.trip(self.letter.upper())
         if plc.fault or self.left_off:
             self.waiting_s = 0.0
-        self.command = self.turned_at = self.position
+        # A drive that only says that it is off would wander after the noise of its own count.
+        if not (self.enable and abs(self.position - self.command) < self.tolerance):
+            self.command = self.turned_at = self.position
         return False

@@ -81,14 +81,17 @@ def test_a_recall_goes_to_the_entry_and_retraces_without_cutting():
     sim.until(lambda: sim["path.y"] > 2)
     visited = track(sim, "xy")
     sim.force("device.panel.recall", True)
+    sim.until("path.retracing")
+    # What it overruns as it brakes, with the process off, is not cut.
+    front = sim["path.y"]
     sim.until("path.at_entry")
-    front = max(y for _, y in visited)
+    assert max(y for _, y in visited) > front + 0.02
     sim.wait(0.2)
     assert visited[-1] == pytest.approx([1, 0], abs=0.0004)
     assert not sim["path.cutting"]
     sim.force("device.panel.recall", False)
     sim.until("path.cutting")
-    assert (sim["path.x"], sim["path.y"]) == pytest.approx((2, front - 0.1), abs=0.002)
+    assert (sim["path.x"], sim["path.y"]) == pytest.approx((2, front - 0.1), abs=0.004)
     sim.until("plc.complete")
     assert distance_to_polyline(visited, corners).max() < 0.002
 

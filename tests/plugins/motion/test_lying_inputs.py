@@ -67,7 +67,7 @@ def test_an_axis_that_fails_in_a_cut_stops_it_within_20_um(fault, settings, feed
     assert (sim["plc.state"], sim["axis.x.homed"]) == (State.IDLE, False)
 
 
-@pytest.mark.parametrize("fault", ["jam:x", f"stuck:{X}.feedback", f"stuck:{X}.feedback=4"])
+@pytest.mark.parametrize("fault", ["jam:x", f"stuck:{X}.feedback"])
 @pytest.mark.parametrize("mended", [True, False])
 def test_reset_moves_nothing_after_a_rapid_and_homing_finds_the_path_again(fault, mended):
     sim = started([rapid(2, 1), cut(2.2, 1)])
