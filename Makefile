@@ -5,7 +5,7 @@ BIN := .venv/bin
 RUNS := .venv/has-plot
 READY := .venv/has-dev
 
-.PHONY: demo console test lint references campaign day fuzz bench
+.PHONY: demo console test lint references sensors campaign day fuzz bench
 
 # Installs the project with one of its extras.
 .venv/has-%: pyproject.toml constraints.txt
@@ -49,6 +49,9 @@ fuzz: $(READY)
 references: $(READY)
 	$(BIN)/python docs/reference/generate.py
 	$(BIN)/python tests/hmi/refresh_maps.py
+
+sensors: $(READY)
+	PYTHONPATH=tests $(BIN)/python -m sensor_table
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from softplc import (
     Block,
+    Debounced,
     Event,
     Input,
     InRange,
@@ -23,6 +24,7 @@ SILENT_S = 0.01
 LATE_S = 0.2
 MANY, BACKWARDS = 1000, 60_000
 _COUNTERS = [f"{kind}_count" for kind in ("open", "spark", "transitional", "arc", "short")]
+_DENIED = "not active and (mean_voltage_v > 50 or mean_current_a > 0.5)"
 _CHECK_VOLTAGE = "Check the leads that sense the gap voltage, then reset"
 _CHECK_CURRENT = "Check the power leads and the generator's current sensor, then reset"
 
@@ -130,10 +132,10 @@ class GapMonitor(Block):
     )
     live_when_off = Never(
         "The gap has voltage or current while the generator reports its output off",
-        "mean_voltage_v > 50 or mean_current_a > 0.5",
-        when="not active",
+        _DENIED,
         remedy="Switch the generator off at its isolator, and have it checked",
     )
+    denies_pulses = Debounced(_DENIED)
 
     counts = Variable([0, 0, 0, 0, 0])
     counting = Variable(False)

@@ -56,6 +56,7 @@ class Tension(Block):
     brake = Output(float, unit="%", io=True, doc="Share of the brake's full torque")
     target_n = Output(float, unit="N", doc="The tension being held")
     measured_n = Output(float, unit="N", doc="The wire's tension")
+    scatter_n = Output(float, unit="N", doc="The mean step from one reading to the next")
     steady = Interlock("The wire's tension is not steady", guards=[DISCHARGE], remedy="Wait")
     astray = Alarm(
         "The wire's tension cannot be held",
@@ -75,14 +76,19 @@ class Tension(Block):
         within_s=0.6,
         remedy=_CHECK_CELL,
     )
+    rattles = InRange(
+        "The wire's tension scatters too much to be held",
+        "scatter_n",
+        high="full_brake_n / 8",
+        when="running",
+        remedy=_CHECK_CELL,
+    )
 
     integral_n = Variable(0.0)
     answered_n = Variable(0.0)
     """The integral when the reading last changed."""
     last_n = Variable(0.0)
     smooth_n = Variable(0.0)
-    scatter_n = Variable(0.0)
-    """The mean step from one reading to the next, by which a noisy cell is given more room."""
     still_s = Variable(0.0)
     slack_s = Variable(0.0)
     settled_s = Variable(0.0)

@@ -1,8 +1,8 @@
 """The promised times to see through a false reading, on every shipped machine."""
 
 import pytest
-
 from campaign.jobs import Job, prepared
+
 from softplc import Simulation
 
 WIRES = "wire_fast", "wire_slow", "wire_5axis", "wire_micro", "wire_rtu"

@@ -46,7 +46,7 @@ BENCHES = [
         4.0,
         moves=({"wire.cut": True}, {"axis.c.goal": 20.0, "axis.c.go": True}),
     ),
-    Bench("fast_wire_io", "io", "wire_fast", LINE, 10.0),
+    Bench("fast_wire_io", "io", "wire_fast", LINE, 30.0),
     Bench("slow_wire_io", "io", "wire_slow", LINE, 10.0),
     Bench("sinker_io", "io", "sinker_cnc", CAVITY),
     Bench("sinker_head_io", "io", "sinker", CAVITY),

@@ -48,7 +48,8 @@ Times are longer on a slow bus, and where they depend on a movement, at a slower
 | Not a number | Cannot happen | Cannot happen, since no shipped point is a `float32`. In your own profile it is [a fault in the same scan](../sensors.md#values-that-are-not-numbers) |
 
 A fault or an emergency stop switches the discharge and the feed off until a reset. A warning stops
-nothing. Where nothing detects a failure, the last column says what follows from it.
+nothing. An interlock often takes the discharge off well before the alarm comes. **Nothing** means that
+nothing noticed the failure within two minutes of a job, and the last column then says what follows from it.
 """  # noqa: E501
 
 

@@ -79,7 +79,11 @@ def test_whatever_happens_it_keeps_to_the_path_its_floor_and_its_table(seed, mon
         # A restart may find the tool beyond the saved front, and a recall brakes beyond it.
         fronts_mm[:] = [max(*fronts_mm, path.furthest_mm)]
         passed_mm = [mm for mm in ENTRIES_MM if mm < path.furthest_mm - 1e-9]
-        assert max(passed_mm, default=0) - 1e-9 <= path.distance_mm <= max(fronts_mm) + 0.05 * path.retracing
+        assert (
+            max(passed_mm, default=0) - 1e-9
+            <= path.distance_mm
+            <= max(fronts_mm) + 0.05 * path.retracing
+        )
 
     sim.watchers.append(watch)
     for _ in range(30):
