@@ -17,6 +17,11 @@ REACTIONS = {
     "refusal": "The command is refused",
     "pause": "The job pauses",
 }
+MEANWHILE = {
+    ("tank_full", "stuck high"): ". **Until the tank is empty, it sparks above the oil**",
+    ("drum_end", "stuck low"): ". The wire is saved if a stroke has been measured or is set",
+    ("home_switch", "stuck low"): ". A first homing runs on to the limit switch",
+}
 STAGES = {
     "work": "{time}",
     "trouble": "{time} after {told}",
@@ -80,7 +85,7 @@ def row(bench, key, failure, found):
         time = f"{limit_s:g} s" if limit_s >= 1 else f"{limit_s * 1000:g} ms"
         soon = STAGES[found.stage].format(time=time, told=failure.told)
         what = f"{found.message} (`{found.alarm}`)" if found.alarm else found.message
-        cells = [what, soon, REACTIONS[found.severity]]
+        cells = [what, soon, REACTIONS[found.severity] + MEANWHILE.get((key, failure.name), "")]
     return f"| `{key}` | {failure.name.capitalize()} | {' | '.join(cells)} |"
 
 

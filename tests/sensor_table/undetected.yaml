@@ -24,7 +24,7 @@ rotation_deg: The burn waits in each sample that reads out of place, so it takes
 moving: A move still ends only when the count is at its goal
 done: A move still ends only when the count is at its goal
 command_done: No block reads it
-referenced: A drive that restarts is found only if its count changes. Homing counts as done once the drive stands at its zero
+referenced: A drive that restarts is found only if its count changes. Homing counts as done once the drive says that it has stopped
 alarm_code: The drive's fault bit still stops the machine, but the alarm lacks the code
 watchdog_ms: It keeps the right value, so only a later change of the coupler's setting is missed
 watchdog_expired: A watchdog that has run out is missed, unless the link is lost too

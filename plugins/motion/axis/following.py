@@ -27,6 +27,7 @@ class Following(Driven):
 
     lag_s = Variable(SLOWEST_LAG_S)
     """From a target to the count that shows it, through the bus and the servo."""
+    measured_lag_s = Variable(0.0)
     lag_sums: Variable[list[float]] = Variable([0.0, 0.0])
     """Of error x speed and of speed squared. Their ratio is the lag that fits best."""
     owed = Variable(0.0)
@@ -35,7 +36,7 @@ class Following(Driven):
 
     def _forget_lag(self) -> None:
         """The drive may have been retuned, but a limit that is near the last one stops sooner."""
-        self.lag_s = min(2 * self.lag_s, SLOWEST_LAG_S + 2 * self.poll_s)
+        self.lag_s = 2 * self.measured_lag_s or SLOWEST_LAG_S + 2 * self.poll_s
         self.lag_sums = [0.0, 0.0]
 
     def _measure_lag(self) -> None:
@@ -46,7 +47,7 @@ class Following(Driven):
     def _adopt_lag(self) -> None:
         product, square = self.lag_sums
         if square:
-            self.lag_s = max(product / square, self.poll_s)
+            self.lag_s = self.measured_lag_s = max(product / square, self.poll_s)
 
     def _check_following(self, error: float) -> None:
         """Once for each sample, so that what is owed does not fade while a reply is late."""
