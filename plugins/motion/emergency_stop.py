@@ -17,7 +17,11 @@ class EmergencyStop(Block):
     estop_ok = Input(bool, safety=True, doc="The emergency stop circuit is closed")
     online = Input(bool, source="{link}.online", doc="Its device answers")
     # An interlock needs a reader of its permit, and a machine may have no generator.
-    may_discharge = Permit("discharge", delayed=True, doc="The generator may be on")
+    may_discharge = Permit(
+        "discharge",
+        delayed=True,
+        doc="While it is withheld, the generator is off and the cut waits",
+    )
     closed = Interlock(
         "The emergency stop circuit is open", guards=["discharge"], remedy="Release the button"
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import ctypes
 import gc
 import shutil
 import signal
@@ -34,6 +35,7 @@ from softplc.runtime.streams import retry_streams
 
 TICK_S = 0.1
 GC_THRESHOLD = 700
+M_MMAP_THRESHOLD = -3
 NOTHING_KEPT = (
     "without --state nothing is kept: a restart loses the job, latched alarms, work zeros, "
     "retained values and the history"
@@ -75,6 +77,7 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
             tag_server.own.nothing_kept = True
             structlog.get_logger().warning("no state", text=NOTHING_KEPT)
         stack.enter_context(runtime)
+        _return_freed_arrays()
         modbus = stack.enter_context(_listen(machine, "modbus", launch.modbus_port))
         http = stack.enter_context(_listen(machine, "console", launch.http_port))
         line = f"ready {machine.name} modbus={_address(modbus)} console=http://{_address(http)}/"
@@ -91,6 +94,12 @@ def serve(launch: Launch, ready: Callable[[str], None]) -> None:
                 lambda: ready(line),
             )
         )
+
+
+def _return_freed_arrays() -> None:
+    """Left to itself, glibc soon takes even large arrays from its heap, and keeps their memory."""
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(M_MMAP_THRESHOLD, 2**20)
 
 
 def _programs_path(launch: Launch, stack: contextlib.ExitStack) -> Path:

@@ -27,7 +27,7 @@ from softplc.scan.retention.store import Store
 AFTERMATH_S = 0.5
 """A fault's recording runs on this long after it."""
 MAX_OLD_PROGRAMS_BYTES = 16 * 2**20
-"""For those in the window besides the two latest. Past this the window is shortened."""
+"""For those in the window besides the loaded one. Past this the window is shortened."""
 MAX_RECORDINGS = 20
 MAX_RECORDINGS_BYTES = 512 * 2**20
 
@@ -77,7 +77,7 @@ class DataLogger:
         while True:
             wanted = needed | self._window.programs()
             self._programs = {key: kept for key, kept in self._programs.items() if key in wanted}
-            old = [kept for key, kept in self._programs.items() if key not in needed][:-1]
+            old = [kept for key, kept in self._programs.items() if key not in needed]
             if (
                 sum(a.nbytes for kept in old for a in kept.arrays.values())
                 <= MAX_OLD_PROGRAMS_BYTES

@@ -66,6 +66,7 @@ class Homing(Switches):
     edge = Variable(0.0)
     """Where the switch was first seen to change, in the present step."""
     last_edge = Variable(0.0)
+    closed_count = Variable(0.0)
     latches = Variable(0)
 
     lifts: bool
@@ -189,6 +190,7 @@ class Homing(Switches):
             self._miss_switch("; the switch does not close again")
         elif self._search(sqrt(self.home_speed * self.latch_speed), True, dt):
             self.last_edge = self.last_edge if self.latches else self.edge
+            self.closed_count = self.count
             return True
         return False
 
@@ -198,6 +200,11 @@ class Homing(Switches):
             self._stay_on_switch()
             return False
         if not self._search(-self.latch_speed, False, dt):
+            return False
+        error = self.command - self.position
+        if self.count == self.closed_count and abs(error) > self.tolerance:
+            # A frozen count would repeat its edge perfectly, before the lag is known to expose it.
+            self._fall_behind(error)
             return False
         blur = SAME_EDGE + sqrt(self.home_speed * self.latch_speed) * self.poll_s
         if abs(apart := self.edge - self.last_edge) > (

@@ -259,3 +259,13 @@ def test_ending_a_homing_does_not_let_the_next_go_further_off_a_stuck_switch():
     sim.wait(0.3)
     assert fail_to_home(sim) == "axis.x.home_stuck"
     assert true(sim) > -0.3 - 6.3
+
+
+@pytest.mark.parametrize("frozen_mm", [-0.1, -0.03, 0.03])
+def test_a_count_that_freezes_near_the_switch_gives_no_false_zero(frozen_mm):
+    sim = unhomed()
+    sim.press("home")
+    sim.until(lambda: true(sim) > frozen_mm)
+    sim.plant.inject_now(f"stuck:{X}.feedback")
+    sim.until(lambda: sim["plc.state"] != State.HOMING)
+    assert alarms(sim) == ["axis.x.lagging"]
