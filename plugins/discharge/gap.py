@@ -64,9 +64,11 @@ class GapMonitor(Block):
         delayed=True,
         doc="Voltage across an open gap",
     )
-    peak_a = Input(float, unit="A", source="generator.current_a", delayed=True, doc="Peak current")
+    peak_a = Input(
+        float, unit="A", source="generator.current_a", default=0.0, delayed=True, doc="Peak current"
+    )
     switched_on = Input(
-        bool, source="generator.on", delayed=True, doc="The discharge is switched on"
+        bool, source="generator.on", default=True, delayed=True, doc="The discharge is switched on"
     )
     age_ms = Input(
         float, unit="ms", source="{link}.age_ms", default=0.0, doc="The age of these readings"
@@ -135,7 +137,11 @@ class GapMonitor(Block):
         _DENIED,
         remedy="Switch the generator off at its isolator, and have it checked",
     )
-    denies_pulses = Debounced(_DENIED)
+    denies_pulses = Debounced(
+        _DENIED,
+        message="The generator keeps reporting its output off while it pulses",
+        remedy="Have the generator checked, then reset",
+    )
 
     counts = Variable([0, 0, 0, 0, 0])
     counting = Variable(False)
@@ -172,7 +178,7 @@ class GapMonitor(Block):
     def scan(self, dt: float) -> None:
         self.voltage_v, self.current_a = self.mean_voltage_v, self.mean_current_a
         # Other blocks average the current, and would be slow to forget one absurd value.
-        if not -(most_a := 2 * self.peak_a + 1) <= self.current_a <= most_a:
+        if not -(most_a := 2 * self.peak_a + 1) <= self.current_a <= most_a and self.peak_a:
             self.current_a = most_a if self.current_a > 0 else 0.0
         self.unbroken_s = self.unbroken_s + dt if self.switched_on else 0.0
         before = self.counts
@@ -196,7 +202,6 @@ class GapMonitor(Block):
             self._measure(now, before)
         elif self.frozen.elapsed_s and self.counted_s > SILENT_S + 2 * self.period_s:
             self.measuring = False
-        # A check's timer never runs if the description has switched that check off.
         if (self.miscounted and self.wrong_counts.elapsed_s) or (
             self.wrong_voltage.elapsed_s and not self.least_v <= self.voltage_v <= self.most_v
         ):
@@ -218,7 +223,7 @@ class GapMonitor(Block):
         closed_v = self.burning_v * self.on_time_us / period_us
         openness = (self.voltage_v - closed_v) / (self.open_voltage_v - closed_v)
         self.openness = 0.0 if openness < 0 else 1.0 if openness > 1 else openness
-        if self.counting:
+        if self.counting and self.peak_a * self.on_time_us:
             self._compare(lit, period_us, closed_v)
         self.jumped = self.counting and total > MANY and self._cannot_fit(total, period_us)
         self.counting, self.counted_s = True, 0.0
@@ -232,7 +237,7 @@ class GapMonitor(Block):
         # A sample can begin and end within a pulse, so a count is good to one pulse.
         pulse = period_us * 1e-6 / (self.counted_s or self.poll_s)
         fewest, most = (lit - 1) * pulse, (lit + 1) * pulse
-        full_a = self.peak_a * self.on_time_us / period_us or NOISE_A
+        full_a = self.peak_a * self.on_time_us / period_us
         by_current, by_voltage = self.mean_current_a / full_a, 1 - self.openness
         open_v = self.open_voltage_v
 

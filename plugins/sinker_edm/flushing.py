@@ -93,7 +93,7 @@ class Flushing(Block):
             self.pump_percent = self.integral_percent = self.proven_percent = 0.0
             self.proven_kpa, self.dipped, self.held_back = self.smooth_kpa, False, False
         elif self.flowing and self.plc.fresh:
-            self._trim(self._ceiling_percent(), dt)
+            self._trim(self._ceiling_percent() if self.no_pressure.armed else 100.0, dt)
 
     def _ceiling_percent(self) -> float:
         """Keeps a dead or stuck sensor from driving the pump up until the circuit bursts."""

@@ -117,6 +117,7 @@ class Tank(Block):
     from_empty = Variable(False)
     covered = Variable(False)
     trend_c = Variable(0.0)
+    trending = Variable(False)
     task = Variable("")
     """`fill` or `drain`, from a key or the end of a job until that is done."""
 
@@ -138,7 +139,7 @@ class Tank(Block):
         if self.fill or self.drain:
             self._obey("drain" if self.drain else "fill")
         if self.task:
-            drained = self.empty.value and not self.full.value
+            drained = self.empty.value and not (self.full.value and self.floats_disagree.armed)
             done = self.covered if self.task == "fill" else drained
             if done or needed or self.stop_pressed:
                 self.task = ""
@@ -151,10 +152,9 @@ class Tank(Block):
 
     def _watch_heat(self, dt: float) -> None:
         plc, now_c, most_c = self.plc, self.temperature_c, self.max_temperature_c
-        if plc.fresh and not plc.fault:
-            self.trend_c += (now_c - self.trend_c) * dt / TREND_S
-        else:
-            self.trend_c = now_c
+        trending, self.trending = self.trending, plc.fresh and not plc.fault
+        share = min(1.0, dt / TREND_S) if trending and self.trending else 1.0
+        self.trend_c += (now_c - self.trend_c) * share
         if self.online and now_c >= most_c and (self.trend_c >= most_c or now_c > most_c + NOISE_C):
             self.hot.trip(f"{now_c:.0f} degrees")
         if not self.unlit.value:
@@ -166,7 +166,8 @@ class Tank(Block):
     def _judge_level(self, dt: float, *, needed: bool) -> None:
         """The upper float is believed only once enough oil has gone in to lift it."""
         full, enough_s = self.full.value, max(self.min_fill_s, QUICKEST_FILL_S)
-        if self.empty.value:
+        two_floats = self.floats_disagree.armed
+        if self.empty.value and (two_floats or not full):
             self.poured_s, self.from_empty = 0.0, True
         elif self.drain_valve:
             self.poured_s = max(self.poured_s - dt, 0.0)
@@ -180,12 +181,12 @@ class Tank(Block):
         self.covered = full and self.poured_s >= enough_s
         if self.covered:
             self.from_empty = False
-        self.submerged = self.covered and self.tank_full and not self.tank_empty
+        self.submerged = self.covered and self.tank_full and not (self.tank_empty and two_floats)
 
     def _set_valves(self, *, needed: bool) -> None:
         self.in_use, self.drain_valve = needed or bool(self.task), self.task == "drain"
         # Oil would lift the lower float, and so hide that the upper one is stuck.
-        stuck = self.full.value and self.empty.value
+        stuck = self.full.value and self.empty.value and self.floats_disagree.armed
         self.fill_valve = (needed or self.task == "fill") and not stuck
 
     def _obey(self, key: str) -> None:

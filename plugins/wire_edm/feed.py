@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from softplc import Alarm, Input, InRange, Interlock, Never, Output, Parameter, Setting, Variable
+from softplc import (
+    Alarm,
+    Input,
+    InRange,
+    Interlock,
+    MustChange,
+    Never,
+    Output,
+    Parameter,
+    Setting,
+    Variable,
+)
 
 from ..discharge import DISCHARGE
 from .run import WireRun
@@ -38,6 +49,13 @@ class WireFeed(WireRun):
         high=1,
         remedy="Check the idler's sensor, then reset",
     )
+    frozen = MustChange(
+        "The wire's speed does not answer the rollers",
+        "wire_speed_m_s",
+        when=f"at_speed and abs(trim - answered_trim) > {UNANSWERED_TRIM}",
+        within_s=0.01,
+        remedy="Check the idler's sensor, then reset",
+    )
     runs_on = Never(
         "The rollers are switched off, but the wire reads as running",
         "wire_speed_m_s > speed_m_s / 2",
@@ -59,6 +77,8 @@ class WireFeed(WireRun):
 
     def scan(self, dt: float) -> None:
         self.running = self.should_run()
+        if self.frozen.active or self.stalled.active:
+            self.trim = self.answered_trim = 0.0  # What it learnt from that reading is worthless.
         if not self.running:
             self.roller_speed_m_s, self.at_speed, self.off_speed_s = 0.0, False, 0.0
             return
@@ -73,7 +93,5 @@ class WireFeed(WireRun):
             self.trim = min(max(self.trim + error * dt / TRIM_S, -MAX_TRIM), MAX_TRIM)
         self.roller_speed_m_s = self.speed_m_s * (1 + self.trim)
         self.off_speed_s = 0.0 if self.at_speed else self.off_speed_s + dt
-        frozen = self.at_speed and abs(self.trim - self.answered_trim) > UNANSWERED_TRIM
-        if frozen or self.off_speed_s > self.up_within_s:
-            self.stalled.trip(f"{'it stays at ' * frozen}{self.wire_speed_m_s:.3f} m/s")
-            self.trim = self.answered_trim = 0.0  # What it learnt from that reading is worthless.
+        if self.off_speed_s > self.up_within_s:
+            self.stalled.trip(f"{self.wire_speed_m_s:.3f} m/s")

@@ -37,5 +37,6 @@ class WireStallGuard(ProgressGuard):
 
     def scan(self, dt: float) -> None:
         if self.measuring and self.openness < OPEN:
-            speed = self.conditions[self.condition].speed_mm2_min
+            row = self.conditions.get(self.condition)
+            speed = row.speed_mm2_min if row else None
             self.watch(dt, self.furthest_mm, speed / 60 / self.thickness_mm if speed else 1.0)

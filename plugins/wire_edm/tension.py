@@ -131,7 +131,7 @@ class Tension(Block):
     def _force_n(self, dt: float) -> float:
         target_n = self.target_n
         error_n = min(target_n - self.tension_n, MAX_ERROR * target_n)
-        if self.still_s > STILL_S:
+        if self.still_s > STILL_S and self.frozen.armed:
             # The brake lets go, ever faster, until a live cell shows it.
             error_n = -MAX_ERROR * target_n * min(self.still_s / STILL_S - 1, 1.0)
         force_n = target_n + self.gain * sqrt(self.gain_scale) * error_n + self.integral_n

@@ -161,6 +161,7 @@ class Threading(Operation):
 
     def changed(self, event: Event) -> None:
         plc, self.at_work = self.plc, False
+        self.heard = self.heard and event != Event.RESTORE
         if plc.fault or event in (Event.STOP, Event.RESTORE):
             self.task = Task.NONE.value
         if event == Event.STOP or (event == Event.FINISH and plc.dry_run):

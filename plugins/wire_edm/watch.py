@@ -22,7 +22,8 @@ from softplc import (
 
 from ..discharge import Condition, conditions_of
 from ..motion import ALL_CUT_MM, FEED_LIMIT, UNCUT_FROM, UNLIMITED_MM_S
-from .run import wire_diameter_mm
+from ..nc import Programs
+from .threading import Threading
 
 # Lengths along the path, in wire radii.
 NEAR = 0.2
@@ -123,6 +124,7 @@ class WireWatch(Block):
     """For each millimetre, anywhere in this job."""
     silent_s = Variable(0.0)
 
+    has_switch: bool
     radius_mm: float
     thickness_mm: float
     conditions: dict[str, Condition]
@@ -130,7 +132,12 @@ class WireWatch(Block):
     """Each condition's mean current when every pulse sparks at once."""
 
     def setup(self, machine: Machine) -> None:
-        self.radius_mm, self.thickness_mm = wire_diameter_mm(machine, self) / 2, 0.0
+        self.has_switch = any(
+            machine.range_of(block, "wire_ok") or machine.wired_to(block, "wire_ok")
+            for block in machine.blocks(Threading)
+        )
+        self.radius_mm = (machine.section(Programs).wire_diameter_mm or 0.0) / 2
+        self.thickness_mm = 0.0
         self.conditions = conditions_of(machine)
         self.full_a = {
             name: row.current_a * row.on_time_us / (row.on_time_us + row.off_time_us)
@@ -153,7 +160,9 @@ class WireWatch(Block):
 
     def scan(self, dt: float) -> None:
         plc, self.feed_limit_mm_s = self.plc, UNLIMITED_MM_S
-        if not self.whole or self.taut:
+        # With no switch to prove, a reset is the operator's word that there is a wire again.
+        vouched = self.doubted and plc.resetting and not self.has_switch
+        if (plc.fresh and not self.whole) or self.taut or vouched:
             self.sparkless = self.sparkless and not self.spark_share
             if self.doubted or self.trail or self.unproved:
                 self._leave_metal()
@@ -161,7 +170,8 @@ class WireWatch(Block):
                 self.doubted = self.unproved = False
             self.fresh_work = self.fresh_work and not self.met_metal
         elif self.cutting and plc.running and not self.doubted:
-            self._watch(dt)
+            if self.radius_mm and self.condition in self.full_a:
+                self._watch(dt)
         elif self.action and self.action["name"] == "unthread" and not plc.dry_run:
             self._leave_metal()
             self.unproved = True

@@ -25,9 +25,11 @@ _SLACK_S = 1e-9
 class Watch(Latch):
     """What a check is inside a running block: a latch with a timer."""
 
-    __slots__ = ("describe", "elapsed_s", "last", "links", "memory", "poll_s")
+    __slots__ = ("armed", "describe", "elapsed_s", "last", "links", "memory", "poll_s")
     remembers = (*Latch.remembers, "elapsed_s", "last", "memory")
 
+    armed: bool
+    """Its inputs are sensors, and the description has not switched it off."""
     links: Sequence[Any]
     """The links of the devices whose points it reads."""
     poll_s: float
@@ -36,7 +38,7 @@ class Watch(Latch):
 
     def __init__(self, declared: Alarm, name: str, plc: Annunciator) -> None:
         super().__init__(declared, name, plc)
-        self.elapsed_s = 0.0
+        self.armed, self.elapsed_s = False, 0.0
         self.last: Any = None
         self.memory: list[float] = []
         """For the timers in its expressions."""
@@ -68,7 +70,7 @@ class Watch(Latch):
 class Switch(Watch):
     """What a Debounced declaration is inside a running block. Read its `value`."""
 
-    __slots__ = ("edges", "may_rattle", "value")
+    __slots__ = ("edges", "value")
     remembers = (*Watch.remembers, "edges", "value")
 
     def __init__(self, declared: Debounced, name: str, plc: Annunciator) -> None:
@@ -76,7 +78,6 @@ class Switch(Watch):
         self.value = self.last = declared.initially
         self.edges = 0.0
         """Changes of the reading, which fade over `RATTLE_SAMPLES`."""
-        self.may_rattle = False
 
     def follow(self, reading: bool, dt: float, for_s: float) -> None:
         """Needed only while the reading differs from `value`, or `edges` is not 0."""
@@ -90,7 +91,7 @@ class Switch(Watch):
         self.edges *= 1 - dt / max(self.poll_s, dt) / RATTLE_SAMPLES
         self.edges += reading != self.last
         self.last = reading
-        if self.edges > RATTLE_SHARE * RATTLE_SAMPLES and not self.may_rattle:
+        if self.edges > RATTLE_SHARE * RATTLE_SAMPLES and self.armed:
             self.trip("" if self.active else self.describe())
         elif self.edges < 0.5 and not self.elapsed_s:
             self.edges = 0.0
@@ -202,10 +203,11 @@ class Debounced(Check):
         *,
         for_s: Amount = 0.01,
         initially: bool = False,
+        message: str = "A switch rattles",
+        remedy: str = "Check the switch, its lead and its screening, then reset",
         severity: Severity = "fault",
     ) -> None:
-        remedy = "Check the switch, its lead and its screening, then reset"
-        super().__init__("A switch rattles", [reading], for_s, "", remedy, severity)
+        super().__init__(message, [reading], for_s, "", remedy, severity)
         self.initially = initially
 
     if TYPE_CHECKING:

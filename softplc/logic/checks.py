@@ -49,7 +49,7 @@ def compile_checks(instance: Instance, feeds: list[Feed], polls: Mapping[str, Po
             rule = _Rule(instance, key, feeds, polls)
             if isinstance(check, Debounced):
                 rule.write_filter(before)
-            elif key not in instance.checks_off and rule.sensed:
+            elif getattr(node, key).armed:
                 rule.write_check(after)
         except InputError as error:
             if isinstance(node, Tailored):
@@ -67,7 +67,7 @@ class _Rule:
     def __init__(
         self, instance: Instance, key: str, feeds: list[Feed], polls: Mapping[str, Poll]
     ) -> None:
-        self._instance, self._node, self._key = instance, instance.node, key
+        self._node = instance.node
         self._check: Any = self._node.declarations[key]
         self._watch: Watch = getattr(self._node, key)
         self._sources = {feed.key: feed.sources[0] for feed in feeds}
@@ -77,6 +77,7 @@ class _Rule:
         tags = [self._sources[key] for key in inputs if key in self._sources]
         self.sensed = len(tags) == len(inputs) and all(tag.declared for tag in tags)
         """No input of its rule is unwired, or wired to a constant."""
+        self._watch.armed = self.sensed and key not in instance.checks_off
         devices = (tag.name.split(".")[1] for tag in tags if isinstance(tag.declared, Terminal))
         self._polls = [polls[device] for device in dict.fromkeys(devices)]
         self._watch.links = [poll.link for poll in self._polls]
@@ -95,7 +96,6 @@ class _Rule:
             code.add(f"if reading != {name}.value or {name}.edges: {follow}")
         else:
             code.add(f"{name}.value = reading")
-        switch.may_rattle = self._key in self._instance.checks_off
         switch.memory = [0.0] * compiler.memory_size
 
     def write_check(self, code: Function) -> None:

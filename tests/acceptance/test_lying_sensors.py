@@ -146,3 +146,41 @@ def test_a_drive_is_not_enabled_on_a_count_that_has_never_been_a_number():
     sim.wait(0.5)
     assert sim["link.drives.not_a_number"]
     assert sim.truth("axis.x.position") == pytest.approx(0, abs=0.001)
+
+
+@pytest.mark.parametrize("outage_after_s", [0, 2])
+def test_a_restart_does_not_make_a_doubted_wire_whole(outage_after_s):
+    sim = cutting("wire_fast")
+    sim.plant.inject_now("stuck:io.wire_ok")
+    sim.wait(0.2)
+    sim.plant.inject_now("wire_break")
+    sim.wait(outage_after_s)
+    sim.plant.inject_now("power_loss+0.2")
+    assert sim.run_job(sim.time_s + 60)["state"] != "complete"
+    assert sim["wire_watch.doubted"]
+
+
+def test_with_no_wire_switch_a_reset_lets_the_job_go_on():
+    sim = cutting("wire_fast", DIAGONAL, "blocks.wire.wire={wire_ok: true}")
+    sparks_last_s(sim, "wire_break")
+    sim.press("reset")
+    sim.wait(1)
+    sim.press("start")
+    assert sim["plc.running"]
+
+
+@pytest.mark.parametrize(
+    ("machine", "override"),
+    [
+        ("sinker", "blocks.tank.period_ms=20"),
+        ("sinker", "blocks.tank.wire={tank_empty: true}"),
+        ("sinker", "blocks.flushing.wire={pressure_kpa: 20}"),
+        ("wire_slow", "blocks.feed.wire={wire_speed_m_s: 0.14}"),
+        ("wire_slow", "blocks.tension.wire={tension_n: 12}"),
+        ("wire_fast", "blocks.wire_watch=null"),
+    ],
+)
+def test_a_machine_with_fewer_or_slower_sensors_cuts_without_an_alarm(machine, override):
+    sim = cutting(machine, DIAGONAL, override)
+    sim.wait(1.5)
+    assert sim.result()["alarms"] == []

@@ -1,6 +1,7 @@
 """The long campaign: `make campaign`."""
 
 import collections
+import concurrent.futures
 import functools
 import multiprocessing
 import os
@@ -56,23 +57,38 @@ def replay(seed, options):
     return result.violated
 
 
-def check_guards():
+def batches_of(seeds, machines):
+    batches = collections.defaultdict(list)
+    for seed in seeds:
+        if (batch := Batch.of(seed)).machine in machines:
+            batches[batch].append(seed)
+    return batches
+
+
+def first_catch(seeds, name):
+    """The campaign's own seeds, with one guard off, until one of them shows that it is."""
+    guard = GUARDS[name]
+    for case in batches_of(seeds, [guard.machine]).items():
+        for _, seed, result, _ in run_batch(*case, guard.off):
+            caught = result.outcome == f"{VIOLATION}: {guard.violation}"
+            if caught and seed is not None and not alone(seed).run().violated:
+                return name, f"caught by seed {seed}: {': '.join(result)}"
+    return name, ""
+
+
+def check_guards(seeds, workers):
     """Returns how many guards could be switched off unnoticed."""
     missed = 0
-    for name, guard in GUARDS.items():
-        result = guard.run(switched_off=True)
-        caught = result.outcome == f"{VIOLATION}: {guard.violation}"
-        missed += not caught
-        print(f"Without {name}: {'caught' if caught else 'NOT CAUGHT'} ({': '.join(result)})")
+    with concurrent.futures.ProcessPoolExecutor(workers) as pool:
+        for name, catch in pool.map(functools.partial(first_catch, seeds), GUARDS):
+            missed += not catch
+            print(f"Without {name}: {catch or 'NOT CAUGHT'}", flush=True)
     return missed
 
 
 def campaign(seeds, machines, options, workers):
     """Returns whether anything failed, or was left undone."""
-    batches = collections.defaultdict(list)
-    for seed in seeds:
-        if (batch := Batch.of(seed)).machine in machines:
-            batches[batch].append(seed)
+    batches = batches_of(seeds, machines)
     wanted, done, cpu_s, began_s = sum(map(len, batches.values())), 0, 0.0, time.monotonic()
     counts, undisturbed = (collections.defaultdict(collections.Counter) for _ in range(2))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -111,7 +127,7 @@ def _leave_signals_to_the_parent():
 @click.option("--workers", type=click.IntRange(1), help="By default, one for each core.")
 def main(seeds, machines, seed, guards, overrides, noise, workers):
     if guards:
-        sys.exit(bool(check_guards()))
+        sys.exit(bool(check_guards(seeds, workers)))
     if seed is not None:
         sys.exit(replay(seed, (overrides, noise)))
     sys.exit(campaign(seeds, machines, (overrides, noise), workers))

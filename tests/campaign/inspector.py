@@ -18,12 +18,18 @@ COLLISION = "collision"
 UNCOMMANDED = "motion without a command"
 OFF_PATH = "cutting off the path"
 BAD_PART = "complete without the part"
+DEAD_HOME = "homing ran on to the limit switch, with the home switch stuck open"
 PUSHED = "a slide was pushed by hand with the tool at the work"
 
 MOVING_KEYS = re.compile(
     r"cmd\.(home|start|go_start)|axis\.\w\.((jog|step)_(plus|minus)|go|index)|mdi\.run"
     r"|(points|last_break)\.go|kinematics\.trace_box|probe\.(find_\w+|square_wire|centre_ring)"
 )
+AXIS_FAILURE = re.compile(
+    r"jam|push|head_jam|scale_fault|stuck:\w+$|.*\.(feedback|scale|home_switch|eccentricity|rotation)"
+)
+HALT_WITNESSES = re.compile(r"\w+|.*\.(estop_ok|drive_fault|level_ok)")
+"""A whole device, or an input that shows a reason to halt."""
 SETTLE_S = 0.8
 """From a halt until the machine must be at rest."""
 RINGS_S = 0.15
@@ -35,8 +41,10 @@ CONTRADICTION_S, BROKEN_WIRE_S, FROZEN_GAP_S = 1.0, 5.0, 0.1
 """The promised times to see through a lie."""
 ARC_S, COOLS_S = 0.1, 0.02
 """How long an arc may stand, and the shortest pause that puts it out."""
-COVERED, DRY, HOT_C, COLDEST_C = 0.7, 0.3, 45.0, -5.0
+COVERED, DRY, HOT_C, COLDEST_C = 0.7, 0.3, 45.0, 3.0
 OVERTRAVEL_MM = 1.0
+JAMMED_MM = 0.02
+"""The promised distance from the path, once a slide or its count has failed."""
 
 
 class ViolationError(Exception):
@@ -127,6 +135,11 @@ class Inspector:
         reading = self.plant.devices[device].readings.inputs[point].reported
         within = low <= reading <= (low if high is None else high)
         return within and self._lies(name, kinds=["stuck"], within_s=0.0)
+
+    @property
+    def tolerance_mm(self):
+        failed = any(AXIS_FAILURE.match(fault.text) for fault in self.faults)
+        return max(self.job.tolerance_mm, JAMMED_MM * failed)
 
     def _input_of(self, axis, name):
         """The name of the device's input that a drive's output of this name goes to."""
@@ -257,7 +270,7 @@ class Inspector:
                 return
             self.cut_at = at
             off_mm = min(_from_line(at, *line) for line in pairwise(self.job.path))
-        if off_mm > self.job.tolerance_mm and not self._pushed():
+        if off_mm > self.tolerance_mm and not self._pushed():
             self._fail(OFF_PATH, f"cutting {off_mm * 1000:.1f} um off the path")
 
     def _pushed(self):
@@ -280,10 +293,12 @@ class Inspector:
                 beyond_mm = max(drive.limits[0] - drive.position, drive.position - drive.limits[1])
                 home, limit = (self._input_of(axis, n) for n in ("home_switch", "high_limit"))
                 # Only the limit switch tells a dead home switch from one that is far away.
-                dead = drive.high_limit and self._lies(home, kinds=["stuck"], within_s=math.inf)
+                dead = drive.high_limit and (
+                    self._stuck(home, False) or DEAD_HOME in self.unavoidable
+                )
                 if not dead or (beyond_mm > OVERTRAVEL_MM and not self._stuck(limit, False)):
                     self._fail(COLLISION, f"{axis.upper()} is past its limit")
-                self._excuse("homing ran on to the limit switch, with the home switch stuck open")
+                self._excuse(DEAD_HOME)
 
     def _watch_for_halts(self):
         """Faults after which the job must not go on by itself."""
@@ -305,7 +320,8 @@ class Inspector:
         )
         self.alarming_since_s = since_s = (self.alarming_since_s or now_s) if alarming else None
         lasts = alarming and self.commanded_at_s < since_s < now_s - LATCHES_S - self.reaction_s
-        if lasts and not self._injected(LIES, CONTRADICTION_S):
+        lies = self._injected(LIES, CONTRADICTION_S) if lasts else ()
+        if lasts and not any(HALT_WITNESSES.fullmatch(lie.target) for lie in lies):
             self.halted()
 
     def place(self):
@@ -326,7 +342,7 @@ class Inspector:
             freed = self._injected(["jam", "head_jam", "clamp_stuck"], math.inf)
             if self.generator.active:
                 self._fail(UNCOMMANDED, "the discharge is on without a command")
-            if moved_mm > (self.job.tolerance_mm if freed else STILL_MM):
+            if moved_mm > (JAMMED_MM if freed else STILL_MM):
                 self._fail(UNCOMMANDED, f"an axis moved {moved_mm * 1000:.0f} um without a command")
         elif now_s > self.halted_at_s + SETTLE_S + self.reaction_s or (
             now_s > max(self.stands_since_s, self.halted_at_s) + RINGS_S + self.reaction_s
@@ -337,8 +353,6 @@ class Inspector:
 
     def measure_part(self):
         """The controller has said "complete"."""
-        if PUSHED in self.unavoidable:
-            return
         if cavity := self.job.cavity:
             found = self.stock.summary()
             if len(self.stock.cavities) != 1:
@@ -351,7 +365,9 @@ class Inspector:
                 "turn": abs(math.radians(found["turned_deg"] - cavity.turned_deg)) * cavity.wall_mm,
             }
             what = max(errors_mm, key=errors_mm.get)
-            if errors_mm[what] > self.job.tolerance_mm:
+            pushes = self._injected(["push"], math.inf) if PUSHED in self.unavoidable else ()
+            pushed_mm = sum(abs(float(push.text.partition("=")[2])) for push in pushes)
+            if errors_mm[what] > self.tolerance_mm + pushed_mm:
                 self._fail(BAD_PART, f"the cavity's {what} is {errors_mm[what] * 1000:.1f} um out")
             return
         # The wire must fit all along the path. Where else it has cut was judged as it did so.

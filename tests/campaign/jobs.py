@@ -33,7 +33,7 @@ class Job(NamedTuple):
     """A wire's corners, on the stock's bottom face."""
     cavity: Cavity | None = None
     overrides: tuple[str, ...] = ()
-    tolerance_mm: float = 0.02
+    tolerance_mm: float = 0.008
 
     def changed(self, *overrides):
         return self._replace(overrides=self.overrides + overrides)

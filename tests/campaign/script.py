@@ -98,7 +98,7 @@ class Moments(NamedTuple):
 def is_recoverable(event):
     if isinstance(event, Key):
         return event.name in BUTTONS
-    return event.kind in RECOVERABLE and event.lasts_s < math.inf
+    return event.kind in (*RECOVERABLE, *LIES, "jam") and event.lasts_s < math.inf
 
 
 def faults_of(plant):

@@ -180,6 +180,11 @@ class Driven(Compensated):
             slack = AT_REST
         return not min(sent, 0.0) - slack <= moved <= max(sent, 0.0) + slack
 
+    @property
+    def _count_is_impossible(self) -> bool:
+        """Its alarm comes only after this scan, in which the drive must not be enabled either."""
+        return self.count_impossible.armed and abs(self.feedback) > self.most_count
+
     def _distrust_count(self) -> None:
         self.referenced, self.enable, self.left_off = False, False, True
 
@@ -198,7 +203,7 @@ class Driven(Compensated):
             self.enable = False
         elif self.enable and self.enabled:
             return True
-        elif plc.fault or self.left_off or abs(self.feedback) > self.most_count:
+        elif plc.fault or self.left_off or self._count_is_impossible:
             self.enable = False
         elif self.enable and not self.waiting_s:
             self.enable, self.waiting_s = False, ENABLE_S - self.grace_s

@@ -49,8 +49,8 @@ class Homing(Switches):
     no_home = Alarm("Home switch not found", remedy="Check the switch and 'home_direction'")
     home_stuck = Alarm(
         "The home switch does not release",
-        remedy="Check the switch. If the axis does stand far on it, reset and jog it off, or press "
-        "home again, which first runs it on to the limit switch",
+        remedy="Check the switch. If the axis does stand far on it, reset, jog it off the "
+        "switch, and home again",
     )
     home_wanders = Alarm(
         "The home switch's edge does not repeat", remedy="Check the switch and its cam, then home"
@@ -58,8 +58,6 @@ class Homing(Switches):
 
     edge_known = Variable(False)
     """`past_edge` comes from a homing since start-up, and no search has contradicted it."""
-    unreleased = Variable(False)
-    """The last search ended because the switch did not release."""
     searched = Variable(False)
     """Until then, the axis may have been moved onto its switch while it was switched off."""
     votes = Variable(0)
@@ -70,13 +68,10 @@ class Homing(Switches):
     latches = Variable(0)
 
     lifts: bool
-    has_limit: bool
 
     def setup(self, machine: Machine) -> None:
         super().setup(machine)
         self.lifts = self.letter == "z" if self.homes_first is None else self.homes_first
-        ahead = "high_limit" if self.home_direction > 0 else "low_limit"
-        self.has_limit = machine.range_of(self, ahead) is not None
 
     def _rebase(self, by: float) -> None:
         """Renames the place where the axis stands; the motor's target stays as it is."""
@@ -139,7 +134,7 @@ class Homing(Switches):
 
     def _stay_on_switch(self) -> None:
         self.home_stuck.trip(self.letter.upper())
-        self.edge_known, self.unreleased = False, True
+        self.edge_known = False
 
     def _has_run_too_far(self, speed: float) -> bool:
         speed = min(abs(self._allowed(speed * self.home_direction)), self.max_speed)
@@ -161,8 +156,6 @@ class Homing(Switches):
         first, self.searched = not self.searched, True
         if not self.home_rattles.value:
             return self._seek_switch
-        if self.unreleased and self.has_limit and not self._at_limit(self.home_direction):
-            return self._seek_limit
         if first and not self.lifts:
             self.past_edge = max(self.past_edge, 0.0)
         return self._leave_switch
@@ -215,20 +208,9 @@ class Homing(Switches):
                 self.home_wanders.trip(f"{self.letter.upper()} by {apart:.3f} {self.unit}")
             return self.homing.goto(self._close_in)
         self._rebase(self.edge - self.home_position)
-        self.referenced, self.edge_known, self.unreleased = True, True, False
+        self.referenced = self.edge_known = True
         self._track_edge(dt)
         return True
-
-    def _seek_limit(self, dt: float) -> bool:
-        """The limit switch is the second witness: from there, the way to the edge is known."""
-        if self._at_limit(self.home_direction):
-            end = self.travel[self.home_direction > 0]
-            self.past_edge, self.speed = (end - self.home_position) * self.home_direction, 0.0
-            return True
-        if self._has_run_too_far(self.home_speed):
-            self._miss_switch("; nor was the limit switch")
-        self._run_at(self._allowed(self.home_speed * self.home_direction), dt)
-        return False
 
     def _go_to_park(self, dt: float) -> bool:
         # With a job kept, there is a part under the tool, and parking might lower it onto that.
@@ -248,7 +230,6 @@ class Homing(Switches):
         _acknowledge_restart,
         _wait_for_the_lift,
         _seek_switch,
-        _seek_limit,
         _leave_switch,
         _close_in,
         _latch_edge,

@@ -135,15 +135,16 @@ def test_a_stuck_home_switch_never_lets_z_down_far_however_often_home_is_pressed
     for _ in range(2):
         assert fail_to_home(sim) == "axis.z.home_stuck"
         reset(sim)
-    assert np.min(rows) > 0.7 - 6.3
-    assert np.max(rows) > 4
+    assert 0.7 - 6.3 < np.min(rows) <= np.max(rows) < 0.71
 
 
-def test_an_axis_far_on_its_switch_homes_at_the_second_try_by_way_of_its_limit():
+def test_an_axis_far_on_its_switch_homes_once_it_has_been_jogged_off():
     fast = "blocks.axis.x.home_speed=10", "blocks.axis.x.travel=[-20, 10]"
     sim = unhomed("plant.axis.x.start=9", "plant.axis.x.limits=[-21, 11]", *fast)
     assert fail_to_home(sim) == "axis.x.home_stuck"
     reset(sim)
+    hold(sim, "axis.x.jog_minus", 1.8)
+    sim.wait(0.5)
     sim.home()
     assert true(sim) == pytest.approx(0, abs=0.0005)
 
