@@ -17,6 +17,7 @@ from softplc import (
     Machine,
     Output,
     Program,
+    Setting,
     Variable,
 )
 
@@ -76,6 +77,8 @@ class WireWatch(Block):
     leg_end_mm = Input(float, unit="mm", source="path.leg_end_mm", delayed=True)
     x = Input(float, unit="mm", source="path.x", delayed=True)
     y = Input(float, unit="mm", source="path.y", delayed=True)
+
+    enabled = Setting(bool, True, doc="Without it, only the switch shows a break")
 
     doubted = Output(
         bool, safe=HOLD, retain=True, doc="The wire's switch is not believed until it has opened"
@@ -162,7 +165,7 @@ class WireWatch(Block):
         plc, self.feed_limit_mm_s = self.plc, UNLIMITED_MM_S
         # With no switch to prove, a reset is the operator's word that there is a wire again.
         vouched = self.doubted and plc.resetting and not self.has_switch
-        if (plc.fresh and not self.whole) or self.taut or vouched:
+        if (plc.fresh and not self.whole) or self.taut or vouched or not self.enabled:
             self.sparkless = self.sparkless and not self.spark_share
             if self.doubted or self.trail or self.unproved:
                 self._leave_metal()

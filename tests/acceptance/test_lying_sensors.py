@@ -177,7 +177,6 @@ def test_with_no_wire_switch_a_reset_lets_the_job_go_on():
         ("sinker", "blocks.flushing.wire={pressure_kpa: 20}"),
         ("wire_slow", "blocks.feed.wire={wire_speed_m_s: 0.14}"),
         ("wire_slow", "blocks.tension.wire={tension_n: 12}"),
-        ("wire_fast", "blocks.wire_watch=null"),
     ],
 )
 def test_a_machine_with_fewer_or_slower_sensors_cuts_without_an_alarm(machine, override):

@@ -43,7 +43,7 @@ GUARDS = {
     ),
     "the watch for a broken wire": Guard(
         "wire_fast",
-        ("blocks.wire_watch={type: wire_watch, wire: {taut: true}}",),
+        ("blocks.wire_watch={type: wire_watch, enabled: false}",),
         (Fault(0.05, "stuck:io.wire_ok"), Fault(0.1, "wire_break")),
         BAD_PART,
     ),
