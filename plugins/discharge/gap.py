@@ -22,6 +22,7 @@ UNBOUNDED = 1e300
 SILENT_S = 0.01
 """With no pulse counted for this long, the feed waits."""
 LATE_S = 0.2
+BRISK_POLL_S = 0.005
 MANY, BACKWARDS = 1000, 60_000
 _COUNTERS = [f"{kind}_count" for kind in ("open", "spark", "transitional", "arc", "short")]
 _DENIED = "not active and (mean_voltage_v > 50 or mean_current_a > 0.5)"
@@ -95,13 +96,13 @@ class GapMonitor(Block):
     )
     counter_jumped = Never(
         "A pulse counter has jumped",
-        "active and jumped",
+        "jumped",
         for_s=0,
         remedy="Have the generator's pulse counters checked, then reset",
     )
     wrong_counts = _contradiction(
         "The pulse counts do not fit the gap's voltage and current",
-        "active and miscounted",
+        "miscounted",
         "Have the generator's pulse counters checked, then reset",
     )
     wrong_voltage = _contradiction(
@@ -120,7 +121,7 @@ class GapMonitor(Block):
     voltage_frozen = MustChange(
         "The gap voltage stands still while the gap sparks",
         "mean_voltage_v",
-        when="off_delay(sparking, 0.3)",
+        when="off_delay(sparking and switched_on, 0.3)",
         within_s=0.8,
         remedy=_CHECK_VOLTAGE,
     )
@@ -128,7 +129,7 @@ class GapMonitor(Block):
         "The gap current stands still while the gap sparks",
         "mean_current_a",
         # Under this, its changes are within a few steps of the register.
-        when="off_delay(sparking and least_a > 0.05, 0.3)",
+        when="off_delay(sparking and switched_on and least_a > 0.05, 0.3)",
         within_s=0.8,
         remedy=_CHECK_CURRENT,
     )
@@ -243,7 +244,9 @@ class GapMonitor(Block):
 
         low = by_current if by_current < by_voltage else by_voltage
         # The counts cover the time between two samples, and a late one holds several polls' worth.
-        too_few = 2 * most < low > 0.2 and 2 * most < self.lit_before
+        # On a slow bus, they also smooth out swings that the voltage and the current still show.
+        enough = most * (2 if self.poll_s <= BRISK_POLL_S else 6)
+        too_few = enough < low > 0.2 and enough < self.lit_before
         too_few = too_few and self.unbroken_s > self.counted_s + self.poll_s
         self.miscounted = too_few or fewest > 1 + 6 * (by_current + by_voltage - low)
         self.lit_before = low

@@ -27,6 +27,7 @@ from ..nc import Programs
 from .threading import Threading
 
 # Lengths along the path, in wire radii.
+LONE = 0.1
 NEAR = 0.2
 MEMORY = 4.0
 PROOF = 0.5
@@ -34,6 +35,7 @@ PROOF = 0.5
 
 LOADED = 0.1
 """Of the condition's full current. Less may be stray sparks on the walls of an old kerf."""
+OPEN = 0.9
 SMOOTHING_S = 0.03
 THIN = 0.25
 THIN_GRAZE = 0.7
@@ -65,6 +67,7 @@ class WireWatch(Block):
     met_metal = Input(bool, source="wire_dry_run.met_metal", default=True, delayed=True)
     measuring = Input(bool, source="gap.measuring", default=False)
     open_share = Input(float, source="gap.open_share", default=1.0)
+    openness = Input(float, source="gap.openness", default=1.0)
     spark_share = Input(float, source="gap.spark_share", default=0.0)
     current_a = Input(float, unit="A", source="gap.current_a", default=0.0)
     condition = Input(str, source="generator.condition", default="", delayed=True)
@@ -96,7 +99,7 @@ class WireWatch(Block):
     proved = Interlock(
         "The wire's switch has not been seen to open; take the wire off (wire.cut)",
         guards=[MAY_START],
-        remedy="Take the wire off. If the switch then stays closed, mend it",
+        remedy="If the switch then stays closed, mend it",
     )
     vanished = Alarm(
         "The wire seems to be broken, although its switch is closed",
@@ -126,6 +129,7 @@ class WireWatch(Block):
     most_charge = Variable(0.0)
     """For each millimetre, anywhere in this job."""
     silent_s = Variable(0.0)
+    lone_spark = Variable(False)
 
     has_switch: bool
     radius_mm: float
@@ -196,16 +200,20 @@ class WireWatch(Block):
                 self._leave_metal()
                 self.front_mm = self.distance_mm
         seen = self.measuring and self.plc.fresh
-        if seen and self.spark_share:
+        # One spark, well after the others have ended, may be a miscount. A second one is not.
+        sparks = seen and self.spark_share > 0
+        if sparks and self.in_metal and self.distance_mm > self.front_mm + LONE * self.radius_mm:
+            sparks, self.lone_spark = self.lone_spark, True
+        if sparks:
             self._spark(dt)
         elif self.in_metal or self.unproved or (self.sparkless and self.last_cut):
-            self._await_spark(dt, silent=seen and self.open_share == 1)
+            self._await_spark(dt, silent=seen and self.open_share == 1 and self.openness > OPEN)
         elif self.trail and self.distance_mm > self.front_mm + PROOF * self.radius_mm:
             self._leave_metal()
 
     def _spark(self, dt: float) -> None:
         here, radius_mm = self.distance_mm, self.radius_mm
-        self.unproved = self.sparkless = False
+        self.unproved = self.sparkless = self.lone_spark = False
         self.silent_s, self.sparked_with = 0.0, self.condition
         if not self.trail:
             self.front_mm = self.entered_mm = here

@@ -102,6 +102,8 @@ class Check(Alarm):
     """An alarm that trips when its rule has been broken for `allowed_s`, while `when` is true."""
 
     latch: ClassVar[Callable[..., Latch]] = Watch
+    key: ClassVar[str]
+    """That of its rule in a `sensor_check` entry."""
 
     def __init__(
         self,
@@ -122,6 +124,8 @@ class Check(Alarm):
 
 class InRange(Check):
     """A reading must lie from `low` to `high`."""
+
+    key = "in_range"
 
     def __init__(
         self,
@@ -144,6 +148,8 @@ class InRange(Check):
 class Never(Check):
     """A condition cannot be true, as two readings that contradict each other cannot."""
 
+    key = "never"
+
     def __init__(
         self,
         message: str,
@@ -160,6 +166,8 @@ class Never(Check):
 class MustChange(Check):
     """At least one of the readings must change every `within_s`."""
 
+    key = "must_change"
+
     def __init__(
         self,
         message: str,
@@ -175,6 +183,8 @@ class MustChange(Check):
 
 class MustAnswer(Check):
     """The answer must come within `within_s` of `when`, and stay. The order gets one poll more."""
+
+    key = "must_answer"
 
     def __init__(
         self,

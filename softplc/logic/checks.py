@@ -28,6 +28,7 @@ from softplc.logic.compiler import Compiler
 from softplc.logic.grammar import Term, parse
 
 DEBOUNCE_POLLS = 2
+NAMED = 3
 _ANNOTATED = {"bool": bool, "int": int, "float": float}
 
 
@@ -68,6 +69,8 @@ class _Rule:
         self, instance: Instance, key: str, feeds: list[Feed], polls: Mapping[str, Poll]
     ) -> None:
         self._node = instance.node
+        tailored = isinstance(self._node, Tailored)
+        self._locate = instance.locate if tailored else lambda key: self._node.origin
         self._check: Any = self._node.declarations[key]
         self._watch: Watch = getattr(self._node, key)
         self._sources = {feed.key: feed.sources[0] for feed in feeds}
@@ -100,7 +103,11 @@ class _Rule:
 
     def write_check(self, code: Function) -> None:
         check, name, compiler = self._check, code.bind(self._watch), self._compiler(code)
+        compiler.origin = self._locate("when")
         when = compiler.source(self._parse(check.when or "true"), bool)
+        compiler.origin = self._locate(check.key)
+        if isinstance(check, InRange):
+            compiler.source(self._readings[0], float, None)  # For a plain error if it is a bit.
         allowed_s = self._time(compiler, self._parse(check.allowed_s))
         if isinstance(check, MustChange):
             readings = ", ".join(compiler.source(term) for term in self._readings)
@@ -200,4 +207,6 @@ def _describer(block: str, tags: list[Tag], check: Check) -> Callable[[], str]:
         shown = str(value).lower() if tag.type is bool else f"{value:g} {tag.unit}".strip()
         return f"{tag.name} is {shown}"
 
-    return lambda: ", ".join(map(reading, tags)) or block
+    # A panel shows one line.
+    more = f" and {len(tags) - NAMED} more" * (len(tags) > NAMED)
+    return lambda: ", ".join(map(reading, tags[:NAMED])) + more or block

@@ -50,9 +50,9 @@ class Compiler:
         self, operands: Mapping[Term, tuple[str, Tag]], origin: Origin, code: Function, memory: str
     ) -> None:
         self.memory_size = 0
-        self._operands, self._origin, self._code, self._memory = operands, origin, code, memory
+        self._operands, self.origin, self._code, self._memory = operands, origin, code, memory
 
-    def source(self, term: Term, kind: type | None = None, unit: str = "") -> str:
+    def source(self, term: Term, kind: type | None = None, unit: str | None = "") -> str:
         """The source of its value. The lines that its timers need are added to the function."""
         result = self._value(term)
         if kind:
@@ -61,7 +61,7 @@ class Compiler:
         return result.source
 
     def _error(self, problem: str) -> InputError:
-        return InputError(self._origin, f"the expression {problem}")
+        return InputError(self.origin, f"the expression {problem}")
 
     def _require(self, value: _Value, kind: type, user: str) -> None:
         if value.type is not kind:

@@ -49,6 +49,8 @@ class SensorCheck(Block, Tailored):
             where = section.locate(given[1] if given else "type")
             raise InputError(where, f"a sensor_check takes exactly one of {', '.join(RULES)}")
         _check_limits(entry, section)
+        if entry.must_change is not None and not entry.within_s:
+            raise InputError(section.locate("within_s"), "nothing can change in 0 s; allow more")
         operands: dict[tuple[str, str], Operand] = {}
         safety = entry.severity != "warning"
         for key in (*given, "when") if entry.when is not None else given:

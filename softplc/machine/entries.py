@@ -7,6 +7,7 @@ from typing import Any
 
 import pydantic
 
+from softplc.core.alarms import Alarm
 from softplc.core.checks import Check
 from softplc.core.declarations import UNSET, Parameter, Setting
 from softplc.core.instance import Instance, Tailored
@@ -84,5 +85,9 @@ def instantiate(
     for key in entry.checks_off:
         if key not in (checks := dict(node.declared(Check))):
             problem = f"{name} has no check '{key}'; {suggest(key, checks)}"
+            if isinstance(node.declarations.get(key), Alarm):
+                problem = (
+                    f"'{key}' is an alarm of {name}, not a check, so it cannot be switched off"
+                )
             found.add(section.locate("checks_off"), problem)
     return instance

@@ -183,3 +183,18 @@ def test_a_machine_with_fewer_or_slower_sensors_cuts_without_an_alarm(machine, o
     sim = cutting(machine, DIAGONAL, override)
     sim.wait(1.5)
     assert sim.result()["alarms"] == []
+
+
+def test_one_miscounted_spark_does_not_hide_a_break():
+    sim = cutting("wire_fast")
+    for fault in ("stuck:io.wire_ok", "wire_break"):
+        sim.plant.inject_now(fault)
+    front_mm = sim["path.distance_mm"]
+    sim.until(lambda: sim["path.distance_mm"] > front_mm + 0.03)
+    sim.plant.models["generator"].spark_count += 1
+    sim.until("wire_watch.vanished", 1)
+
+
+def test_a_servo_that_hunts_on_a_slow_bus_is_not_taken_for_a_false_count(job):
+    result = job("G92X0Y0\nG01X2.\nM02", machine="wire_rtu").run_job()
+    assert (result["state"], result["alarms"]) == ("complete", [])

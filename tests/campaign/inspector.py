@@ -358,8 +358,9 @@ class Inspector:
             if len(self.stock.cavities) != 1:
                 self._fail(BAD_PART, f"{len(self.stock.cavities)} cavities were sunk")
             off = complex(found["x_mm"], found["y_mm"]) - cavity.centre
+            worn_mm = found["electrode_wear_mm"]  # The campaign's programs do not allow for it.
             errors_mm = {
-                "floor": abs(found["depth_mm"] - cavity.depth_mm),
+                "floor": abs(found["depth_mm"] + worn_mm - cavity.depth_mm),
                 "side": abs(off.real) + abs(found["width_mm"] / 2 - cavity.wall_mm),
                 "end": abs(off.imag) + abs(found["length_mm"] / 2 - cavity.wall_mm),
                 "turn": abs(math.radians(found["turned_deg"] - cavity.turned_deg)) * cavity.wall_mm,

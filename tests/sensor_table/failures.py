@@ -30,10 +30,10 @@ HIDES = {
     "tank_full": (["stuck high"], "tank_leak", "the tank leaks"),
     "no_fire": (["stuck high"], "fire", "a fire starts"),
     "filter_ok": (["stuck high"], "clogged_filter", "the filter clogs"),
-    "temperature_c": (_ANY, "overheat", "the oil overheats"),
+    "temperature_c": (["frozen"], "overheat", "the oil overheats"),
     "drive_fault": (["stuck low"], "drive_fault:{axis}", "the drive trips"),
     "count_lost": (["stuck low"], "drive_restart:{axis}", "the drive restarts"),
-    "arc_count": (_ANY, "arc", "an arc stands"),
+    "arc_count": (_ANY, "arc", "an arc begins"),
     "short_count": (_ANY, "short", "the gap shorts"),
 }
 AXES = {"drives.x": "x", "table": "c", "lift": "lift"}

@@ -74,7 +74,7 @@ def cases_of(bench):
 
 
 def heading(bench):
-    return f"## `{bench.profile}`, on `{bench.machine}`"
+    return f"## `{bench.profile}`, {'added to' if bench.overrides else 'on'} `{bench.machine}`"
 
 
 def row(bench, key, failure, found):
@@ -84,7 +84,7 @@ def row(bench, key, failure, found):
         limit_s = next(step for step in STEPS_S if found.after_s <= step + 1e-6)
         time = f"{limit_s:g} s" if limit_s >= 1 else f"{limit_s * 1000:g} ms"
         soon = STAGES[found.stage].format(time=time, told=failure.told)
-        what = f"{found.message} (`{found.alarm}`)" if found.alarm else found.message
+        what = f"{found.message} (`{found.alarm}`)" if found.alarm else f'"{found.message}"'
         cells = [what, soon, REACTIONS[found.severity] + MEANWHILE.get((key, failure.name), "")]
     return f"| `{key}` | {failure.name.capitalize()} | {' | '.join(cells)} |"
 

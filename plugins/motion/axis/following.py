@@ -22,7 +22,8 @@ class Following(Driven):
     )
     lagging = Alarm(
         "Following error too large",
-        remedy="Check for a collision, a stiff slide or a dead encoder; then reset and home",
+        remedy="Check for a collision, a stiff slide or a dead encoder. Then reset, take any wire "
+        "off, home and start",
     )
 
     lag_s = Variable(SLOWEST_LAG_S)
