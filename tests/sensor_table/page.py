@@ -19,6 +19,7 @@ REACTIONS = {
 }
 MEANWHILE = {
     ("tank_full", "stuck high"): ". **Until the tank is empty, it sparks above the oil**",
+    ("drum_start", "stuck low"): ". The wire is saved if a stroke has been measured or is set",
     ("drum_end", "stuck low"): ". The wire is saved if a stroke has been measured or is set",
     ("home_switch", "stuck low"): ". A first homing runs on to the limit switch",
 }

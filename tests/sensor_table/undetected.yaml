@@ -2,7 +2,6 @@
 # "profile.input failure", "input failure", "input", "profile".
 generator_fault: A generator that trips and stops its pulses is found by `generator.disobeys`. Any other fault of it is missed
 contact: A move without discharge is no longer stopped by the work, and a probing cycle runs into it. Test the input by hand
-mean_current_a: The servo does not use the current. The lag estimate and the sinker's protection get a noisy value
 transitional_count: The early warning of arcs is lost. Stable arcs are still counted, and still stop the discharge
 enabled: A drive that drops out is found by the following error, or by the time that its move takes
 reference_drive.enabled stuck high: A warning comes when the drive is next switched off. A drive that drops out is found by the following error
