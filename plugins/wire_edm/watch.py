@@ -30,6 +30,7 @@ from .threading import Threading
 LONE = 0.1
 NEAR = 0.2
 MEMORY = 4.0
+HOLE = 4.0
 PROOF = 0.5
 """How far the wire may advance from a front without a spark."""
 
@@ -112,6 +113,9 @@ class WireWatch(Block):
     """The wire was to be taken off, and neither its switch nor a spark has said anything since."""
     sparkless = Variable(False)
     """This job has had no spark yet, and there is no old kerf that it could be running in."""
+    began_at: Variable[list[float]] = Variable([])
+    left_hole = Variable(False)
+    """It has been further from where it began than the smallest start hole reaches."""
     fresh_work = Variable(False)
     """There is no old kerf yet, so even the first spark is no stray one."""
     front_mm = Variable(0.0)
@@ -160,7 +164,7 @@ class WireWatch(Block):
         if event == Event.START:
             self._leave_metal()
             self.fresh_work, self.unproved, self.most_charge = not self.met_metal, False, 0.0
-            self.sparkless = not self.kerf
+            self.sparkless, self.began_at, self.left_hole = not self.kerf, [], False
         elif event == Event.RESTORE:
             self.leeway_mm = UNSAVED_MM
         self.silent_s = 0.0
@@ -199,6 +203,9 @@ class WireWatch(Block):
             ):
                 self._leave_metal()
                 self.front_mm = self.distance_mm
+        if self.sparkless and not self.left_hole:
+            self.began_at = self.began_at or [self.x, self.y]
+            self.left_hole = math.dist(self.began_at, (self.x, self.y)) > HOLE * self.radius_mm
         seen = self.measuring and self.plc.fresh
         # One spark, well after the others have ended, may be a miscount. A second one is not.
         sparks = seen and self.spark_share > 0
@@ -206,7 +213,9 @@ class WireWatch(Block):
             sparks, self.lone_spark = self.lone_spark, True
         if sparks:
             self._spark(dt)
-        elif self.in_metal or self.unproved or (self.sparkless and self.last_cut):
+        elif (
+            self.in_metal or self.unproved or (self.sparkless and self.left_hole and self.last_cut)
+        ):
             self._await_spark(dt, silent=seen and self.open_share == 1 and self.openness > OPEN)
         elif self.trail and self.distance_mm > self.front_mm + PROOF * self.radius_mm:
             self._leave_metal()

@@ -190,7 +190,7 @@ class Driven(Compensated):
 
     def _supervise(self, dt: float) -> bool:
         """Minds the drive when all is not well. True if it is still taking targets."""
-        plc = self.plc
+        plc, asked = self.plc, self.enable
         self.fault_reset = plc.resetting and self.drive_fault
         if not self.fresh:
             # The drive's place is unknown during a fault, so it must be asked before it is told.
@@ -215,6 +215,6 @@ class Driven(Compensated):
         if plc.fault or self.left_off:
             self.waiting_s = 0.0
         # A drive that only says that it is off would wander after the noise of its own count.
-        if not (self.enable and abs(self.position - self.command) < self.tolerance):
+        if not (asked and self.enable and abs(self.position - self.command) < self.tolerance):
             self.command = self.turned_at = self.position
         return False
