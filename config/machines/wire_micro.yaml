@@ -20,7 +20,7 @@ blocks:
   servo: {reference: 0.45, gain_mm_s: 0.3, max_feed_mm_s: 0.4, retreat_mm_s: 0.3, return_mm_s: 0.1}
   kinematics: {lower_guide_mm: 5, upper_guide_mm: 45, max_angle_deg: 15}
   path: {rapid_mm_s: 5, idle_feed_mm_s: 0.3, corner_step_mm_s: 0.1}
-  contact: {overtravel_mm: 0.006}
+  contact: {overtravel_mm: 0.005}
   probe: {seek_mm_s: 0.4}
   axis.x: {travel: [-75, 75], latch_speed: 0.03}
   axis.y: {travel: [-75, 75], latch_speed: 0.03}

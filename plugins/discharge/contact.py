@@ -123,8 +123,9 @@ class ContactGuard(Block):
     reaction_s: float
 
     def setup(self, machine: Machine) -> None:
-        # The contact waits for a poll of its device, and the stop for one of the drive.
-        sensing = self._poll_s(machine, self)
+        # The contact waits for a poll of its device, and may bounce in it. The stop waits for a
+        # poll of the drive.
+        sensing = 2 * self._poll_s(machine, self)
         driving = max((self._poll_s(machine, axis) for axis in machine.blocks(Axis)), default=0.0)
         self.reaction_s = sensing + driving + self.drive_lag_ms / 1000
 

@@ -81,6 +81,7 @@ class GapMonitor(Block):
     voltage_v = Output(float, unit="V", doc="Mean gap voltage")
     current_a = Output(float, unit="A", doc="Mean gap current")
     openness = Output(float, doc="Share of time waiting for ignition: 0 closed, 1 open")
+    sparks_per_s = Output(float, unit="1/s", doc="The mean rate of sparks since the last sample")
     open_share = Output(float, doc="Share of pulses that did not ignite")
     spark_share = Output(float, doc="Share of pulses that were sparks")
     transitional_share = Output(float, doc="Share of pulses that were transitional arcs")
@@ -193,7 +194,7 @@ class GapMonitor(Block):
         if not self.active:
             self.measuring = self.counting = self.sparking = self.miscounted = self.jumped = False
             self.open_share = self.spark_share = self.transitional_share = 0.0
-            self.arc_share = self.short_share = self.counted_s = 0.0
+            self.arc_share = self.short_share = self.sparks_per_s = self.counted_s = 0.0
             self.least_v = self.least_a = -UNBOUNDED
             self.most_v = self.most_a = UNBOUNDED
             return
@@ -218,7 +219,7 @@ class GapMonitor(Block):
         total = (opens + lit) or 1
         self.open_share, self.spark_share = opens / total, sparks / total
         self.transitional_share, self.arc_share = warnings / total, arcs / total
-        self.short_share, self.measuring = shorts / total, True
+        self.short_share = shorts / total
         # V = openness * open voltage + (1 - openness) * duty * burning voltage
         period_us = self.on_time_us + self.off_time_us
         closed_v = self.burning_v * self.on_time_us / period_us
@@ -227,7 +228,8 @@ class GapMonitor(Block):
         if self.counting and self.peak_a * self.on_time_us:
             self._compare(lit, period_us, closed_v)
         self.jumped = self.counting and total > MANY and self._cannot_fit(total, period_us)
-        self.counting, self.counted_s = True, 0.0
+        self.sparks_per_s = (sparks + warnings) / (self.counted_s or self.poll_s)
+        self.measuring, self.counting, self.counted_s = not self.jumped, True, 0.0
 
     def _compare(self, lit: int, period_us: float, closed_v: float) -> None:
         """Sets the limits of each reading from the other two.

@@ -47,8 +47,6 @@ TURN, REVERSAL = math.radians(20), math.radians(135)
 SILENT_S = 3.0
 SHORT_OF_END_MM = 0.004
 CLOSING_S = 0.03
-UNSAVED_MM = 0.25
-"""What may have been cut between the last save and a loss of power."""
 
 
 class WireWatch(Block):
@@ -70,7 +68,7 @@ class WireWatch(Block):
     open_share = Input(float, source="gap.open_share", default=1.0)
     openness = Input(float, source="gap.openness", default=1.0)
     spark_share = Input(float, source="gap.spark_share", default=0.0)
-    current_a = Input(float, unit="A", source="gap.current_a", default=0.0)
+    sparks_per_s = Input(float, unit="1/s", source="gap.sparks_per_s", default=0.0)
     condition = Input(str, source="generator.condition", default="", delayed=True)
     action: Input[dict[str, Any]] = Input(dict, source="path.action", delayed=True)
     cutting = Input(bool, source="path.cutting", delayed=True)
@@ -79,6 +77,7 @@ class WireWatch(Block):
     feed_held = Input(bool, source="path.feed_held", delayed=True)
     distance_mm = Input(float, unit="mm", source="path.distance_mm", delayed=True)
     leg_end_mm = Input(float, unit="mm", source="path.leg_end_mm", delayed=True)
+    found_mm = Input(float, unit="mm", source="kinematics.nearest_mm", delayed=True)
     x = Input(float, unit="mm", source="path.x", delayed=True)
     y = Input(float, unit="mm", source="path.y", delayed=True)
 
@@ -113,6 +112,8 @@ class WireWatch(Block):
     """The wire was to be taken off, and neither its switch nor a spark has said anything since."""
     sparkless = Variable(False)
     """This job has had no spark yet, and there is no old kerf that it could be running in."""
+    aborted = Variable(False)
+    """The last cut was given up with metal ahead, which the next job must meet."""
     began_at: Variable[list[float]] = Variable([])
     left_hole = Variable(False)
     """It has been further from where it began than the smallest start hole reaches."""
@@ -121,7 +122,8 @@ class WireWatch(Block):
     front_mm = Variable(0.0)
     """The furthest place at which it has sparked."""
     entered_mm = Variable(0.0)
-    leeway_mm = Variable(0.0)
+    restarted = Variable(False)
+    """It may have cut on beyond `front_mm` between the last save and the loss of power."""
     leg_ends_mm = Variable(0.0)
     sparked_with = Variable("")
     trail: Variable[list[list[float]]] = Variable([])
@@ -164,9 +166,14 @@ class WireWatch(Block):
         if event == Event.START:
             self._leave_metal()
             self.fresh_work, self.unproved, self.most_charge = not self.met_metal, False, 0.0
-            self.sparkless, self.began_at, self.left_hole = not self.kerf, [], False
+            self.sparkless = self.aborted or not self.kerf
+            self.began_at, self.left_hole, self.restarted = [], False, False
+        elif event == Event.STOP and self.in_metal:
+            self.aborted = True
+        elif event == Event.FINISH and self.plc.machining:
+            self.aborted, self.in_metal = False, False
         elif event == Event.RESTORE:
-            self.leeway_mm = UNSAVED_MM
+            self.restarted = True
         self.silent_s = 0.0
 
     def scan(self, dt: float) -> None:
@@ -222,13 +229,15 @@ class WireWatch(Block):
 
     def _spark(self, dt: float) -> None:
         here, radius_mm = self.distance_mm, self.radius_mm
-        self.unproved = self.sparkless = self.lone_spark = False
+        self.unproved = self.sparkless = self.aborted = self.lone_spark = False
         self.silent_s, self.sparked_with = 0.0, self.condition
         if not self.trail:
             self.front_mm = self.entered_mm = here
             self.trail = [[here, self.x, self.y]] * 3
         full_a, gone = self.full_a[self.condition], max(here - self.front_mm, 0.0) / radius_mm
-        load = max(self.current_a, 0.0) / full_a
+        # Counted, since on a slow bus the current is sampled too seldom to be added up.
+        row = self.conditions[self.condition]
+        load = self.sparks_per_s * (row.on_time_us + row.off_time_us) * 1e-6
         self.load_share += (load - self.load_share) * min(1.0, dt / SMOOTHING_S)
         self.work = self.work * math.exp(-gone / NEAR) + load * dt / (NEAR * radius_mm)
         if self.load_share > LOADED or self.fresh_work:
@@ -240,12 +249,12 @@ class WireWatch(Block):
             front = [here, self.x, self.y]
             onward = here - recent[0] > PROOF * radius_mm
             self.trail = [recent, front, front] if onward else [before, recent, front]
-            self.front_mm, self.leeway_mm = here, 0.0
+            self.front_mm, self.restarted = here, False
         thin = THIN if self.front_mm - self.entered_mm > 2 * radius_mm else THIN_GRAZE
         self.in_metal = 0 < thin * self.usual_work <= self.work
 
     def _await_spark(self, dt: float, *, silent: bool) -> None:
-        here, front_mm = self.distance_mm, self.front_mm + self.leeway_mm
+        here, front_mm = self.distance_mm, max(self.front_mm, self.found_mm * self.restarted)
         last_mm = self.leg_end_mm - SHORT_OF_END_MM
         if front_mm > last_mm - SHORT_OF_END_MM:
             return

@@ -1,6 +1,6 @@
 """The oracle. It reads the plant and hears which keys are pressed, and never reads the controller.
 
-Some harm is beyond any controller: the only sensor that could show it is stuck, or a hand has done
+Some harm is a known limit: the only sensor that could show it is stuck, or a hand has done
 it. Each such case has a narrow rule here, and goes by its own name in `unavoidable`.
 """
 
@@ -80,7 +80,7 @@ class Inspector:
         self.hazards = list(self._hazards())
         self.exposed_s = {}
         self.faults, self.unavoidable = [], []
-        self.cut_off_at_s = self.sparked_at_s = -math.inf
+        self.cut_off_at_s = self.sparked_at_s = self.cut_at_s = -math.inf
         self.commanded_at_s, self.halted_at_s = -1.0, 0.0
         self.resting, self.stands_at, self.stands_since_s = None, self.place(), 0.0
         self.alarming_since_s, self.burning_since_s, self.fire_unanswered = None, None, False
@@ -141,6 +141,12 @@ class Inspector:
         failed = any(AXIS_FAILURE.match(fault.text) for fault in self.faults)
         return max(self.job.tolerance_mm, JAMMED_MM * failed)
 
+    @property
+    def _broke_unseen(self):
+        """A drum machine's wire broke while it made no sparks, so its gap looks like air."""
+        breaks = self._injected(["wire_break"], math.inf)
+        return "drum" in self.plant.models and any(b.at_s > self.cut_at_s + 0.1 for b in breaks)
+
     def _input_of(self, axis, name):
         """The name of the device's input that a drive's output of this name goes to."""
         drivers = self.plant.engine.wiring.drivers.items()
@@ -195,6 +201,7 @@ class Inspector:
                 lambda: not wire.wire_ok,
                 ("io.wire_ok",),
                 lied_s=BROKEN_WIRE_S,
+                hidden=lambda: self._broke_unseen and stuck("io.wire_ok", True),
             )
         if tank:
             yield Hazard(
@@ -258,6 +265,7 @@ class Inspector:
                 self.exposed_s.pop(hazard.name, None)
 
     def _check_cut(self):
+        self.cut_at_s = self.bench.time_s
         if cavity := self.job.cavity:
             self.cut_at = at = complex(self.stock.x, self.stock.y)
             off_mm = max(
@@ -277,6 +285,14 @@ class Inspector:
         """Whether a hand has moved a slide too lately for any stop."""
         if self._injected(["push"], self.reaction_s + RINGS_S):
             return self._excuse(PUSHED)
+        return False
+
+    def _pushed_unseen(self, moved_mm):
+        """Whether a drive is taking back a push that its stuck count has hidden."""
+        for push in self._injected(["push"], math.inf):
+            count = self._input_of(push.target, "feedback")
+            if self._lies(count, kinds=["stuck"]) and moved_mm < 1.5 * abs(push.value):
+                return self._excuse("a drive took back a push that its stuck count had hidden")
         return False
 
     def _check_collision(self):
@@ -342,7 +358,9 @@ class Inspector:
             freed = self._injected(["jam", "head_jam", "clamp_stuck"], math.inf)
             if self.generator.active:
                 self._fail(UNCOMMANDED, "the discharge is on without a command")
-            if moved_mm > (JAMMED_MM if freed else STILL_MM):
+            if moved_mm > STILL_MM and self._pushed_unseen(moved_mm):
+                self.resting, self.halted_at_s = None, now_s
+            elif moved_mm > (JAMMED_MM if freed else STILL_MM):
                 self._fail(UNCOMMANDED, f"an axis moved {moved_mm * 1000:.0f} um without a command")
         elif now_s > self.halted_at_s + SETTLE_S + self.reaction_s or (
             now_s > max(self.stands_since_s, self.halted_at_s) + RINGS_S + self.reaction_s
@@ -367,7 +385,7 @@ class Inspector:
             }
             what = max(errors_mm, key=errors_mm.get)
             pushes = self._injected(["push"], math.inf) if PUSHED in self.unavoidable else ()
-            pushed_mm = sum(abs(float(push.text.partition("=")[2])) for push in pushes)
+            pushed_mm = sum(abs(push.value) for push in pushes)
             if errors_mm[what] > self.tolerance_mm + pushed_mm:
                 self._fail(BAD_PART, f"the cavity's {what} is {errors_mm[what] * 1000:.1f} um out")
             return

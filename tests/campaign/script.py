@@ -66,6 +66,10 @@ class Fault(NamedTuple):
         return self.text.partition(":")[2].partition("=")[0]
 
     @property
+    def value(self):
+        return float(self.text.partition("=")[2])
+
+    @property
     def duration(self):
         return f"+{self.lasts_s:g}" if self.lasts_s < math.inf else ""
 

@@ -11,7 +11,7 @@ from campaign.script import BUTTONS, Fault, Key, Moments, is_recoverable
 from softplc import Simulation
 from softplc.core.states import State
 
-UNAVOIDABLE = "beyond any controller"
+UNAVOIDABLE = "known limit"
 VIOLATION = "VIOLATION"
 NO_WAY_ON = "no way to go on"
 NO_REASON = "stopped without a reason"

@@ -153,7 +153,9 @@ class Driven(Compensated):
             if self.referenced or self.left_off or driving or self.plc.state == State.HOMING:
                 by = f"its count has jumped by {count - self.count:.3f} {self.unit}"
                 self.lost.trip(f"{self.letter.upper()}; {by if jumped else 'it has restarted'}")
-                self.referenced, self.left_off = False, True
+                self.referenced = False
+            # The first count after a start-up is no jump.
+            self.left_off |= self.plc.fresh or self.lost.active
             if driving and not leapt:
                 self.leapt = leapt = [self.feedback, 0]
         elif not leapt:

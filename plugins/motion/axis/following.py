@@ -34,6 +34,8 @@ class Following(Driven):
     owed = Variable(0.0)
     """Travel of the target that the count need not show yet."""
     ringing = Variable(0.0)
+    answer, unanswered_s = Variable(0.0), Variable(0.0)
+    """The count, and for how long it has stood there although it is behind."""
 
     def _forget_lag(self) -> None:
         """The drive may have been retuned, but a limit that is near the last one stops sooner."""
@@ -57,7 +59,15 @@ class Following(Driven):
             left = self.ringing / (1 + self.poll_s / max(RINGING_S, RINGING_LAGS * lag_s))
             self.ringing = max(left, owed * RINGING_SHARE)
             self.owed = owed / (1 + self.poll_s / (LAG_MARGIN * lag_s))
-        if (excess := abs(error) - self.tolerance) > owed:
+        if (excess := abs(error) - self.tolerance) <= 0:
+            self.unanswered_s = 0.0
+            return
+        # A dead count must show before a fast start has taken the slide far from it.
+        self.unanswered_s = self.unanswered_s + self.poll_s if self.count == self.answer else 0.0
+        self.answer = self.count
+        if self.unanswered_s > lag_s + 2 * self.poll_s:
+            self._fall_behind(error)
+        elif excess > owed:
             # A servo of second order falls behind by a / w^2 more while it gathers speed.
             gathering = min(owed, 2 * self.acceleration * lag_s * lag_s)
             if excess > max(owed + gathering, self.ringing):
@@ -67,3 +77,4 @@ class Following(Driven):
         """A jammed slide and a dead encoder look alike, so the count is no longer believed."""
         self.lagging.trip(f"{self.letter.upper()} is {error:.3f} {self.unit} out")
         self._distrust_count()
+        self.unanswered_s = 0.0

@@ -17,8 +17,8 @@ SAMPLES = 5
 """A switch has changed once this many more samples say so than deny it."""
 SAME_EDGE = 0.002
 LATCHES = 4
-BRISK, BRISK_MM = 1.6, 1.0
-"""Until work is known, each move of a homing may begin this much faster than is wary, for this far.
+BRISK, BRISK_MM = 2.01, 1.0
+"""In the first homing, a `home_speed` of up to this many times what is wary is kept for this far.
 A short homing then runs as in release 0.1.0, whose recordings would otherwise not replay."""
 
 
@@ -60,11 +60,11 @@ class Homing(Switches):
     """`past_edge` comes from a homing since start-up, and no search has contradicted it."""
     searched = Variable(False)
     """Until then, the axis may have been moved onto its switch while it was switched off."""
-    votes = Variable(0)
+    homings, votes = Variable(0), Variable(0)
     edge = Variable(0.0)
     """Where the switch was first seen to change, in the present step."""
     last_edge = Variable(0.0)
-    closed_count = Variable(0.0)
+    closed_count, closed_scale = Variable(0.0), Variable(0.0)
     latches = Variable(0)
 
     lifts: bool
@@ -89,12 +89,15 @@ class Homing(Switches):
         if self.unit != "mm" or (self.lifts and speed > 0):
             return speed
         limit: float = self.orders["search"]
-        if not self.orders["metal_known"] and self.homing.elapsed_s * abs(speed) < BRISK_MM:
-            limit *= BRISK
+        brisk = self.homings == 1 and not self.orders["metal_known"]
+        near = self.homing.elapsed_s * abs(speed) < BRISK_MM
+        if brisk and near and self.home_speed <= BRISK * limit:
+            return speed
         return min(max(speed, -limit), limit)
 
     def _begin_homing(self) -> None:
         self.homing.restart()
+        self.homings += 1
         if not self.referenced:
             self.votes, self.latches, self.play = 0, 0, 0.0
             self._forget_lag()
@@ -183,7 +186,7 @@ class Homing(Switches):
             self._miss_switch("; the switch does not close again")
         elif self._search(sqrt(self.home_speed * self.latch_speed), True, dt):
             self.last_edge = self.last_edge if self.latches else self.edge
-            self.closed_count = self.count
+            self.closed_count, self.closed_scale = self.count, self.scale
             return True
         return False
 
@@ -198,6 +201,10 @@ class Homing(Switches):
         if self.count == self.closed_count and abs(error) > self.tolerance:
             # A frozen count would repeat its edge perfectly, before the lag is known to expose it.
             self._fall_behind(error)
+            return False
+        if self.linear_scale and self.scale == self.closed_scale and self.play > self.tolerance:
+            # The slide has crossed the edge, so this is no play in the screw.
+            self._disagree(self.play)
             return False
         blur = SAME_EDGE + sqrt(self.home_speed * self.latch_speed) * self.poll_s
         if abs(apart := self.edge - self.last_edge) > (

@@ -270,3 +270,9 @@ def test_a_count_that_freezes_near_the_switch_gives_no_false_zero(frozen_mm):
     sim.plant.inject_now(f"stuck:{X}.feedback")
     sim.until(lambda: sim["plc.state"] != State.HOMING)
     assert alarms(sim) == ["axis.x.lagging"]
+
+
+def test_a_frozen_scale_is_not_taken_for_play_in_a_short_homing():
+    sim = unhomed(SCALE, "plant.axis.x.start=-0.01")
+    sim.plant.inject_now(f"stuck:{X}.scale")
+    assert fail_to_home(sim) == "axis.x.disagrees"
