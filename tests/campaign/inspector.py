@@ -297,7 +297,7 @@ class Inspector:
 
     def _check_collision(self):
         before, self.collisions = self.collisions, self.stock.collisions
-        if self.collisions < before or self._pushed():
+        if self.collisions < before or self._pushed() or self._pushed_unseen(0.0):
             return
         if self.generator.active or not self._stuck("generator.contact", False):
             self._fail(COLLISION, "the tool was driven into the work")

@@ -93,6 +93,8 @@ class Homing(Switches):
         near = self.homing.elapsed_s * abs(speed) < BRISK_MM
         if brisk and near and self.home_speed <= BRISK * limit:
             return speed
+        if not self.lifts:
+            limit /= sqrt(2)  # X and Y search together.
         return min(max(speed, -limit), limit)
 
     def _begin_homing(self) -> None:
