@@ -94,7 +94,7 @@ class Homing(Switches):
         if brisk and near and self.home_speed <= BRISK * limit:
             return speed
         if not self.lifts:
-            limit /= sqrt(2)  # X and Y search together.
+            limit /= sqrt(max(self.orders["together"], 1))  # Their speeds add up at the tool.
         return min(max(speed, -limit), limit)
 
     def _begin_homing(self) -> None:

@@ -40,6 +40,11 @@ class HomingOrder(WayBack):
         wary = self.tethered or self.plunges
         self.orders = {
             "search": self.contact_speed_mm_s if wary else UNLIMITED_MM_S,
+            "together": sum(
+                "unhomed" in report
+                for axis, report in zip(self.axes, reports, strict=True)
+                if axis.unit == "mm" and not axis.lifts
+            ),
             "metal_known": self.metal_known,
             "safe_height": self.safe_height,
         }
