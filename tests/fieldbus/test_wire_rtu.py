@@ -22,7 +22,9 @@ def test_it_cuts_within_10_um_with_the_lines_true_timing(job, faults):
 
 def test_thin_stock_is_cut_about_as_fast_as_the_cap_allows(job):
     sim = job(ZIGZAG, machine="wire_rtu")
-    assert sim.run_job()["machine_time_s"] < 1.9 * 2**0.5 / (0.005 / 0.036) + 6
+    sim.home()
+    homed_s = sim.time_s
+    assert sim.run_job()["machine_time_s"] - homed_s < 1.9 * 2**0.5 / (0.005 / 0.036) + 3
 
 
 def test_without_the_cap_on_the_feed_it_does_not(job):
