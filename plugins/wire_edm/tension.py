@@ -88,6 +88,8 @@ class Tension(Block):
     answered_n = Variable(0.0)
     """The integral when the reading last changed."""
     last_n = Variable(0.0)
+    alive = Variable(False)
+    """The reading has changed since the wire began to run. A frozen one would vouch for no wire."""
     smooth_n = Variable(0.0)
     still_s = Variable(0.0)
     slack_s = Variable(0.0)
@@ -110,7 +112,8 @@ class Tension(Block):
         if not self.running:
             self.brake = self.target_n = self.integral_n = self.answered_n = 0.0
             self.settled_s = self.unsteady_s = self.still_s = self.slack_s = 0.0
-            self.steady, self.smooth_n = False, self.tension_n
+            self.steady = self.alive = False
+            self.smooth_n = self.tension_n
             return
         if not self.fresh:
             return
@@ -121,6 +124,7 @@ class Tension(Block):
         else:
             self.scatter_n += (abs(self.tension_n - self.last_n) - self.scatter_n) / 20
             self.last_n, self.still_s, self.answered_n = self.tension_n, 0.0, self.integral_n
+            self.alive = True
         slack = self.tension_n < SLACK * self.target_n
         self.slack_s = self.slack_s + dt if slack else max(self.slack_s - dt, 0.0)
         # More brake would not mend a broken wire, and would snap one whose load cell is dead.
@@ -151,7 +155,7 @@ class Tension(Block):
         else:
             settled = abs(goal_n - self.smooth_n) < max(SETTLED * goal_n, self.scatter_n / 2)
             self.settled_s = self.settled_s + dt if settled else 0.0
-            self.steady = self.settled_s >= SETTLED_S
+            self.steady = self.settled_s >= SETTLED_S and (self.alive or not self.frozen.armed)
         self.unsteady_s = 0.0 if self.steady else self.unsteady_s + dt
         if self.slack_s > self.steady_within_s / 4:
             self.astray.trip(
