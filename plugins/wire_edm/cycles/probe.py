@@ -108,5 +108,7 @@ class WireProbe(Probe):
         x, y, self.shift_z, u, v, self.shift_c = self._shift
         swing, self.followed_deg = self._swing, self.table_deg
         self.shift_x, self.shift_y = x + swing.real, y + swing.imag
+        if not self.plc.in_job:
+            u = v = 0.0  # The lean of an aborted squaring is no part of what is upright.
         self.shift_u, self.shift_v = self.square_u + u, self.square_v + v
         self.turning = bool(self.task and self.began_at and self.along[-1])

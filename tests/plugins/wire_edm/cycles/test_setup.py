@@ -45,6 +45,21 @@ def test_squaring_sets_the_wire_upright_for_this_job_and_the_next(job):
     assert sim.truth("guides.top_y") == pytest.approx(sim.truth("guides.bottom_y"), abs=0.001)
 
 
+def test_an_aborted_squaring_leaves_no_lean_in_the_next_job(job):
+    sim = job("G92 X0 Y0\nG01 X0.3\nM02", thickness=10)
+    sim.home()
+    sim["probe.square_wire"] = True
+    sim.until(lambda: abs(sim.truth("axis.u.position")) > 0.05)
+    sim.press("stop")
+    sim.wait(0.2)
+    sim["axis.u.goal"], sim["axis.u.go"] = 0.0, True
+    sim.wait(0.5)
+    sim["kinematics.set_upright"] = sim["cmd.start_here"] = True
+    sim.wait(0.1)
+    assert sim.run_job(60)["state"] == "complete"
+    assert sim.truth("axis.u.position") == pytest.approx(0, abs=0.001)
+
+
 def test_squaring_has_room_in_a_start_hole(job):
     result = job("G84\nM02", thickness=10).run_job(60)
     assert result["found"] == pytest.approx({"square_u": 0, "square_v": 0}, abs=0.01)
