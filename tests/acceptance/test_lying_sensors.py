@@ -138,6 +138,30 @@ def test_a_dead_load_cell_does_not_make_the_brake_snap_the_wire(reading):
     assert sim.truth("wire.breaks") == 0
 
 
+def test_resets_do_not_inch_a_job_on_while_a_frozen_load_cell_hides_a_break():
+    sim = cutting("wire_micro")
+    sparks_last_s(sim, "stuck:io", "wire_break")
+    stood_mm = sim["path.distance_mm"]
+    for _ in range(3):
+        for button in ("reset", "start"):
+            sim.press(button)
+            sim.wait(0.5)
+        sim.until("plc.fault", 5)
+    assert sim["path.distance_mm"] == pytest.approx(stood_mm, abs=0.001)
+
+
+def test_a_scale_that_stands_still_does_not_make_the_axis_creep_in_a_fault():
+    sim = Simulation(*prepared(Job("wire_5axis", DIAGONAL, 1.0).with_floats()))
+    sim.home()
+    sim.wait(0.3)
+    stood = sim.truth("axis.y.position")
+    sim.plant.inject_now(f"stuck:drives.y.scale={sim['device.drives.y.scale'] + 0.001}")
+    sim.plant.inject_now("nan:drives.x.scale")
+    sim.wait(1)
+    assert sim["plc.fault"]
+    assert sim.truth("axis.y.position") == pytest.approx(stood, abs=0.001)
+
+
 def test_a_drive_is_not_enabled_on_a_count_that_has_never_been_a_number():
     sim = Simulation(*prepared(Job("wire_fast", DIAGONAL, 1.0).with_floats()))
     sim.home()

@@ -200,6 +200,7 @@ class Axis(Homing):
             "coasts": self.speed and "at" not in self.orders and not plc.running,
             "astray": plc.running and not self.locked and self._strays(),
             "jog": (self.jog_plus - self.jog_minus) * self.jog_speed,
+            "jog_both": self.jog_plus and self.jog_minus,
             "asks": self._requests(),
         }
         report: dict[str, Any] = {key: fact for key, fact in facts.items() if fact}

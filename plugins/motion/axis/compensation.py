@@ -115,7 +115,7 @@ class Compensated(Slide):
             if not acting:
                 # The target is kept where the motor stands, so that nothing is left to catch up.
                 self.trim, self.offset = self.trim + slack, self.offset + slack
-            elif abs(slack) > SCALE_DEADBAND:
+            elif abs(slack) > SCALE_DEADBAND and not self.plc.fault:  # The scale may be its cause.
                 self.trim += slack * dt / (SCALE_PERIODS * self.poll_s)
 
     def _missed_by_scale(self, count: float) -> float:

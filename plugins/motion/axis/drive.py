@@ -177,7 +177,7 @@ class Driven(Compensated):
         moved, sent = count - self.count, self.command + self.zero + self.offset - self.count
         speed = max(abs(self.speed), self.stopped_from)
         slack = self.count_tolerance + self.unseen + speed * self.poll_s * STALE_POLLS
-        if self.feedback == 0 and not (self.unseen or (self.enable and self.enabled)):
+        if self.feedback == 0 and not (self.enable and self.enabled):
             # That is just what a restarted drive reads, and hardly ever by chance.
             slack = AT_REST
         return not min(sent, 0.0) - slack <= moved <= max(sent, 0.0) + slack

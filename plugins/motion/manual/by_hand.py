@@ -36,7 +36,13 @@ class ByHand(Keys):
 
     def _take_keys(self, reports: list[dict[str, Any]]) -> None:
         held = {a.name: r["jog"] for a, r in zip(self.axes, reports, strict=True) if "jog" in r}
-        self.spent_keys = {k: v for k, v in self.spent_keys.items() if held.get(k, 0) * v > 0}
+        # Both keys of an axis cancel out, but either may outlast the other.
+        down = held | {
+            a.name: 0.0 for a, r in zip(self.axes, reports, strict=True) if "jog_both" in r
+        }
+        self.spent_keys = {
+            k: v for k, v in self.spent_keys.items() if k in down and down[k] * v >= 0
+        }
         halting = self.stop_pressed or self.pause_pressed or self.reset_pressed
         if halting and self.by_hand:
             self._break_off("")
@@ -57,7 +63,7 @@ class ByHand(Keys):
         elif keys and self.state != Doing.BRAKE and not any("coasts" in r for r in reports):
             self._begin_jog(keys)
         if halting:
-            self.spent_keys = held
+            self.spent_keys = down
 
     def _take(self, request: dict[str, Any]) -> None:
         stepping = self.state == Doing.MOVE and self.command.endswith(("step_plus", "step_minus"))

@@ -118,6 +118,7 @@ class Planner(HomingOrder):
         reports = self._reports()
         self._take_keys(reports)
         if self.collided or self.halted:
+            self.orders = {"halt": True}  # A key may have ended the move, but not the contact.
             return
         if self.relocate and self.plc.in_job and self.state in (Doing.REST, *TO_PATH):
             self.led_away = False
@@ -186,9 +187,10 @@ class Planner(HomingOrder):
 
     def _rest(self, reports: list[dict[str, Any]], dt: float) -> None:
         touches = (self.contact or self.suspected) and not self.touching
+        unled = self.off_path or not self.plc.in_job
         if self.plc.running and (self.off_path or any("astray" in report for report in reports)):
             self._leave_path()
-        elif touches and not self.plc.in_job and any("coasts" in report for report in reports):
+        elif touches and unled and any("coasts" in report for report in reports):
             self.orders = {"halt": True}  # After a stop, an axis would brake into the work.
         elif self.steps:
             step, *self.steps = self.steps

@@ -76,9 +76,8 @@ def test_a_lost_count_is_homed_z_first_and_the_cut_entered_from_its_start(fault,
     assert visited[-1] == pytest.approx([4, 1, -2], abs=0.0005)
 
 
-@pytest.mark.parametrize(
-    ("fault", "reports_it"), [("power_loss", True), ("drive_restart:x", False)]
-)
+@pytest.mark.parametrize("reports_it", [True, False])
+@pytest.mark.parametrize("fault", ["power_loss", "drive_restart:x"])
 def test_a_count_lost_20_um_from_the_power_up_position_is_noticed(fault, reports_it):
     sim = started([cut(-1)], "plant.axis.x.incremental=true", feed_mm_s=0.5)
     if not reports_it:

@@ -86,3 +86,40 @@ def test_the_safe_height_of_the_last_work_is_not_trusted_with_a_taller_one():
     seen = gaps(sim)
     go(sim, "x", 0)
     assert -0.025 < min(seen) < 0
+
+
+@pytest.mark.parametrize("scans", range(-4, 4))
+def test_a_pause_key_at_the_moment_of_contact_does_not_let_the_axis_run_on(write, scans):
+    def going():
+        machine = load_machine("wire_fast")
+        program = machine.load_program(write("job.iso", "G92X0Y0\nG01X1.\nM02"), thickness=1)
+        sim = Simulation(machine, program)
+        sim.home()
+        sim.press("start")
+        sim.until(lambda: sim.truth("stock.gap_mm") < 1)
+        sim.press("pause")
+        sim.wait(0.3)
+        sim["axis.x.goal"], sim["axis.x.go"] = 1.0, True
+        return sim
+
+    rehearsal, sim = going(), going()
+    rehearsal.until("contact.suspected")
+    sim.step(rehearsal["plc.scans"] - sim["plc.scans"] + scans)
+    sim.press("pause")
+    seen = gaps(sim)
+    sim.wait(0.3)
+    assert -0.02 < min(seen) < 0
+
+
+def test_stop_ends_a_jog_whose_two_keys_are_both_held():
+    sim = beside_block("wire_fast", 9)
+    sim.home()
+    sim["axis.x.jog_minus"] = True
+    sim.wait(0.1)
+    sim["axis.x.jog_plus"] = True
+    sim.wait(0.1)
+    sim.press("stop")
+    sim.wait(0.05)
+    stood = sim.truth("axis.x.position")
+    sim.wait(0.5)
+    assert sim.truth("axis.x.position") == pytest.approx(stood, abs=0.001)
