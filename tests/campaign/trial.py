@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from campaign.attendant import COMPLETE, GIVEN_UP, STOPPED, Attendant
-from campaign.inspector import RINGS_S, Inspector, ViolationError
+from campaign.inspector import MOVING_KEYS, RINGS_S, Inspector, ViolationError
 from campaign.jobs import prepared
 from campaign.noise import add_ordinary_noise
 from campaign.script import BUTTONS, Fault, Key, Moments, is_recoverable
@@ -19,6 +19,8 @@ FALSE_ALARM = "an alarm from ordinary noise"
 CRASH = "an exception"
 WATCHED_S = 10.0
 """From the last event, for how long a job that need not complete is given to do so."""
+KEY_ACTS_S = 0.35
+"""A jog key counts as held for nearly this long."""
 
 
 class Result(NamedTuple):
@@ -42,6 +44,7 @@ class Trial:
         self.keys_used = False
         """A key may have moved an axis or a zero."""
         self.hands_off_until_s = self.ended_s = 0.0
+        self.keyed_s = -math.inf
         self.attendant = Attendant(self)
         self.follow(script)
 
@@ -79,6 +82,8 @@ class Trial:
         if event.name == "planner.work_removed" and not sim["plc.in_job"]:
             return
         self.keys_used |= event.name not in (*BUTTONS, "cmd.stop")
+        if MOVING_KEYS.fullmatch(event.name):
+            self.keyed_s = sim.time_s
         sim.controller.write(event.values)
 
     def run(self):
@@ -95,6 +100,8 @@ class Trial:
         outcome, detail = self.attendant.attend()
         self.events.clear()
         self.ended_s = sim.time_s
+        if sim.time_s < self.keyed_s + KEY_ACTS_S:
+            sim.press("stop")  # Or the move that this key asked for would count as unbidden.
         inspector.halted()
         while not inspector.resting:
             sim.step(5)
