@@ -1,5 +1,6 @@
 import contextlib
 import os
+import select
 import socket
 
 import pytest
@@ -22,14 +23,21 @@ def test_an_unread_log_never_blocks_and_says_what_it_lost(ends, monkeypatch):
         print(f"{number:0500}", file=stream)
     assert (stream.problem, os.get_blocking(writer)) == ("nothing reads it", True)
     read = b""
-    while b"are lost" not in read:
+    while stream.problem:
+        if select.select([reader], [], [], 0.1)[0]:
+            read += os.read(reader, 2**16)
+        stream.flush()
+    print("end", file=stream)
+    while b"end" not in read:
         stream.flush()
         read += os.read(reader, 2**16)
-    *lines, note = filter(None, read.decode().splitlines())
-    assert [int(line) for line in lines] == list(range(len(lines)))
+    # A terminal makes room by itself now and then, so there may be several notes.
+    *lines, _ = filter(None, read.decode().splitlines())
+    numbers = [int(line) for line in lines if line.isdecimal()]
+    lost = [int(line.split()[0]) for line in lines if line.endswith("are lost")]
+    assert (numbers, len(numbers) + len(lost)) == (sorted(set(numbers)), len(lines))
     # The limit may fall between a line and its end.
-    assert len(lines) + int(note.split()[0]) in (2000, 2001)
-    assert stream.problem == ""
+    assert 2000 <= len(numbers) + sum(lost) <= 2000 + len(lost)
     for end in (reader, writer):
         os.close(end)
 
