@@ -162,6 +162,22 @@ def test_a_scale_that_stands_still_does_not_make_the_axis_creep_in_a_fault():
     assert sim.truth("axis.y.position") == pytest.approx(stood, abs=0.001)
 
 
+def test_after_a_restart_too_a_reset_does_not_send_a_drive_to_its_frozen_count():
+    sim = Simulation(*prepared(Job("wire_fast", DIAGONAL, 1.0)))
+    sim.home()
+    sim["axis.x.goal"], sim["axis.x.go"] = 2.0, True
+    sim.wait(0.2)
+    sparks_last_s(sim, "stuck:drives.x.feedback")
+    sim.wait(0.3)
+    stood = sim.truth("axis.x.position")
+    sim.plant.inject_now("power_loss+0.1")
+    sim.wait(0.5)
+    sim.press("reset")
+    sim.wait(0.5)
+    assert not sim["plc.fault"]
+    assert sim.truth("axis.x.position") == pytest.approx(stood, abs=0.001)
+
+
 def test_a_drive_is_not_enabled_on_a_count_that_has_never_been_a_number():
     sim = Simulation(*prepared(Job("wire_fast", DIAGONAL, 1.0).with_floats()))
     sim.home()
