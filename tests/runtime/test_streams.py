@@ -32,12 +32,16 @@ def test_an_unread_log_never_blocks_and_says_what_it_lost(ends, monkeypatch):
         stream.flush()
         read += os.read(reader, 2**16)
     # A terminal makes room by itself now and then, so there may be several notes.
-    *lines, _ = filter(None, read.decode().splitlines())
-    numbers = [int(line) for line in lines if line.isdecimal()]
-    lost = [int(line.split()[0]) for line in lines if line.endswith("are lost")]
-    assert (numbers, len(numbers) + len(lost)) == (sorted(set(numbers)), len(lines))
-    # The limit may fall between a line and its end.
-    assert 2000 <= len(numbers) + sum(lost) <= 2000 + len(lost)
+    due, lost = 0, None
+    for line in filter(None, read.decode().replace("end", "2000").splitlines()):
+        if line.endswith("are lost"):
+            lost = (lost or 0) + int(line.split()[0])
+            continue
+        # The limit may fall between a line and its end.
+        assert int(line) in ((due,) if lost is None else (due + lost, due + lost - 1))
+        due, lost = int(line) + 1, None
+    assert (due, stream.problem) == (2001, "")
+    assert b"are lost" in read
     for end in (reader, writer):
         os.close(end)
 
