@@ -10,6 +10,7 @@ from campaign.noise import add_ordinary_noise
 from campaign.script import BUTTONS, Fault, Key, Moments, is_recoverable
 from softplc import Simulation
 from softplc.core.states import State
+from softplc_plugins.motion.axis.axis import JOG_HOLD_S
 
 UNAVOIDABLE = "known limit"
 VIOLATION = "VIOLATION"
@@ -19,8 +20,7 @@ FALSE_ALARM = "an alarm from ordinary noise"
 CRASH = "an exception"
 WATCHED_S = 10.0
 """From the last event, for how long a job that need not complete is given to do so."""
-KEY_ACTS_S = 0.35
-"""A jog key counts as held for nearly this long."""
+KEY_ACTS_S = JOG_HOLD_S + 0.05
 
 
 class Result(NamedTuple):
